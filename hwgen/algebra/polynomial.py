@@ -1,0 +1,50 @@
+"""Polynomials in one variable. Coefficients run along the last axis, lowest degree first."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from hwgen.algebra.field import Array, Elements, Field
+
+
+def evaluate(field: Field, poly: Array, x: Elements) -> Elements:
+    """Horner's rule; `x` broadcasts against the polynomials' leading axes."""
+    value = np.zeros(np.broadcast_shapes(poly.shape[:-1], np.shape(x)), np.int64)
+    for i in reversed(range(poly.shape[-1])):
+        value = field.add(field.mul(value, x), poly[..., i])
+    return value
+
+
+def multiply(field: Field, a: Array, b: Array) -> Array:
+    a, b = sorted((a, b), key=lambda poly: poly.shape[-1], reverse=True)
+    batch, length = np.broadcast_shapes(a.shape[:-1], b.shape[:-1]), a.shape[-1]
+    product = np.zeros((*batch, length + b.shape[-1] - 1), np.int64)
+    for i in range(b.shape[-1]):
+        product[..., i : i + length] = field.add(product[..., i : i + length], field.mul(a, b[..., i, None]))
+    return product
+
+
+def divide(field: Field, a: Array, divisor: Array) -> tuple[Array, Array]:
+    """Quotients and remainders of a batch by one divisor, whose last coefficient is not zero."""
+    degree, scale = len(divisor) - 1, field.inv(int(divisor[-1]))
+    rest = np.zeros((*a.shape[:-1], max(a.shape[-1], degree)), np.int64)
+    rest[..., : a.shape[-1]] = a
+    tail = field.mul(divisor[:-1], scale)
+    for i in reversed(range(rest.shape[-1] - degree)):
+        part = rest[..., i : i + degree]
+        part[...] = field.sub(part, field.mul(rest[..., i + degree, None], tail))
+    return field.mul(rest[..., degree:], scale), rest[..., :degree]
+
+
+def derivative(field: Field, poly: Array) -> Array:
+    return field.mul(poly[..., 1:], np.arange(1, poly.shape[-1]) % field.p)
+
+
+def from_roots(field: Field, roots: Iterable[int]) -> Array:
+    """The monic polynomial with these roots."""
+    poly = np.ones(1, np.int64)
+    for root in roots:
+        poly = multiply(field, poly, np.array([field.neg(int(root)), 1]))
+    return poly
