@@ -1,0 +1,248 @@
+"""A systematic linear code, and the way its words appear on the wire."""
+
+from __future__ import annotations
+
+import dataclasses
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hwgen._errors import InputError, LimitError
+from hwgen.algebra.field import Array, Field
+from hwgen.algebra.matrix import matmul
+from hwgen.codes.distance import Distance
+from hwgen.codes.notation import format_polynomial, format_runs
+
+MAX_MATRIX_CELLS = 1 << 26
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Code(ABC):
+    """A linear (n, k) code over `field`; build one with `load`.
+
+    A word is a row of n symbols in the order sent. A *plain* word is a vector of the linear code,
+    and the same word on the *wire* has been through `to_wire_basis` and then `mask`.
+    """
+
+    family: str
+    field: Field
+    n: int
+    k: int
+    name: str = "code"
+    correct: int | None = None
+    """The radius that the user asked for, if any."""
+    mask: Array | None = None
+    to_wire_basis: tuple[int, ...] | None = None
+    """The wire symbol for each power of the field's root; the map is linear over GF(2)."""
+    notes: tuple[str, ...] = ()
+    spec: dict[str, Any] = dataclasses.field(default_factory=dict)
+    """What `from_spec` needs to build this code again."""
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.name}: ({self.n},{self.k}) over GF({self.field.order})>"
+
+    @cached_property
+    def distance(self) -> Distance:
+        """What is known of the true minimum distance. It may take a second or two to find."""
+        return self._find_distance()
+
+    @cached_property
+    def d(self) -> int:
+        """The distance decoded to."""
+        if self.correct is None:
+            return self._designed_distance or self.distance.low
+        wanted = 2 * self.correct + 1
+        if wanted > (self._designed_distance or 1) and wanted > (most := self.distance.high):
+            raise InputError(
+                f"--correct {self.correct} needs a distance of {wanted}, but this code's is "
+                f"{'' if self.distance.exact else 'at most '}{most}: "
+                f"give --correct {(most - 1) // 2} or less, or choose a code with more parity"
+            )
+        return wanted
+
+    @property
+    def t(self) -> int:
+        """The number of errors corrected."""
+        return (self.d - 1) // 2
+
+    @property
+    def symbol_bits(self) -> int:
+        return (self.field.order - 1).bit_length()
+
+    @cached_property
+    def information_positions(self) -> tuple[int, ...]:
+        """Where a word holds its message."""
+        return self._information_set()
+
+    @cached_property
+    def parity_positions(self) -> tuple[int, ...]:
+        return tuple(np.setdiff1d(np.arange(self.n), self.information_positions).tolist())
+
+    @cached_property
+    def parity_matrix(self) -> Array:
+        """(k, n - k): a plain message times this matrix is its parity."""
+        self._require_room(self.k)
+        return _read_only(self._parity_matrix())
+
+    @cached_property
+    def check_matrix(self) -> Array:
+        """(n - k, n), of full rank and orthogonal to every plain codeword."""
+        self._require_room(self.n)
+        return _read_only(self._check_matrix())
+
+    def to_wire(self, words: Array) -> Array:
+        """Plain words as they are sent."""
+        words = np.asarray(words, np.int64)
+        words = words if self.to_wire_basis is None else self._wire_symbols[words]
+        return words if self.mask is None else words ^ self.mask
+
+    def from_wire(self, words: Array) -> Array:
+        """Words as they are sent, made plain."""
+        words = np.asarray(words, np.int64)
+        words = words if self.mask is None else words ^ self.mask
+        return words if self.to_wire_basis is None else self._plain_symbols[words]
+
+    def encode(self, messages: ArrayLike) -> Array:
+        """The wire words for messages that are in the wire's basis, but not yet masked."""
+        plain = self.symbols(messages, self.k)
+        plain = plain if self.to_wire_basis is None else self._plain_symbols[plain]
+        words = np.empty((*plain.shape[:-1], self.n), np.int64)
+        words[..., self.information_positions] = plain
+        words[..., self.parity_positions] = self._parity(plain)
+        return self.to_wire(words)
+
+    def contains(self, words: ArrayLike) -> Any:
+        """For each wire word, whether it is a codeword."""
+        plain = self.from_wire(self.symbols(words, self.n))
+        parity = self._parity(plain[..., self.information_positions])
+        return (parity == plain[..., self.parity_positions]).all(axis=-1)
+
+    def symbols(self, rows: ArrayLike, length: int) -> Array:
+        """`rows` as an array, once they are seen to hold `length` symbols of this code each."""
+        try:
+            array = np.asarray(rows)
+        except ValueError:
+            raise InputError(f"the rows differ in length: each needs {length} symbols") from None
+        if array.shape[-1:] != (length,):
+            raise InputError(f"each row needs {length} symbols, but the array's shape is {array.shape}")
+        if array.size and (
+            array.dtype.kind not in "biu" or array.min() < 0 or array.max() >= self.field.order
+        ):
+            raise InputError(f"symbols must be integers from 0 to {self.field.order - 1}")
+        return array.astype(np.int64, copy=False)
+
+    def record(self) -> dict[str, Any]:
+        """The word on the wire, as core.json and `info --json` give it."""
+        record: dict[str, Any] = {"n": self.n, "k": self.k, "d": self.d, "t": self.t, "q": self.field.order}
+        record |= {"symbol_bits": self.symbol_bits, **self._definition()}
+        if self.mask is not None:
+            record["mask"] = self.mask.tolist()
+        if self.to_wire_basis is not None:
+            record["to_wire_basis"] = list(self.to_wire_basis)
+        if self.information_positions[-1] >= self.k:
+            record["information_positions"] = list(self.information_positions)
+        return record
+
+    def describe(self) -> list[str]:
+        """Lines for a summary, with every default that defines the wire."""
+        alphabet = "binary" if self.field.order == 2 else f"GF({self.field.order})"
+        radius = f"corrects {self.t} error{'s' * (self.t != 1)}"
+        lines = [f"{self.name}: ({self.n},{self.k},{self.d}) {alphabet} {self._kind}; {radius}"]
+        if self.field.m > 1:
+            lines.append(f"symbols: {describe_field(self.field)}")
+        lines += [*self._structure(), self._describe_distance()]
+        if self.information_positions[-1] >= self.k:
+            lines.append(f"message: at positions {format_runs(self.information_positions)}, counted from 0")
+        if self.to_wire_basis is not None:
+            lines.append(
+                f"wire basis: alpha^0, alpha^1, ... go out as {', '.join(map(hex, self.to_wire_basis))}"
+            )
+        if self.mask is not None:
+            lines.append(f"mask: {self.spec['mask']}, aligned with the word's end")
+        return lines
+
+    @abstractmethod
+    def shortened(self, count: int) -> Code:
+        """This code with its first `count` message symbols fixed at zero and not sent."""
+
+    @abstractmethod
+    def extended(self, count: int) -> Code:
+        """This code with `count` more parity symbols at the end."""
+
+    @property
+    @abstractmethod
+    def _kind(self) -> str:
+        """The family in words."""
+
+    @abstractmethod
+    def _find_distance(self) -> Distance: ...
+
+    @abstractmethod
+    def _parity_matrix(self) -> Array: ...
+
+    @abstractmethod
+    def _check_matrix(self) -> Array: ...
+
+    def _structure(self) -> list[str]:
+        """The lines of `describe` that belong to the family."""
+        return []
+
+    @property
+    def _designed_distance(self) -> int | None:
+        """The distance to decode to, where that is not the true one."""
+        return None
+
+    def _information_set(self) -> tuple[int, ...]:
+        return tuple(range(self.k))
+
+    def _parity(self, messages: Array) -> Array:
+        return matmul(self.field, messages, self.parity_matrix)
+
+    def _definition(self) -> dict[str, Any]:
+        """The keys of `record` that fix the linear code."""
+        field = {"field_poly": hex(self.field.poly)} if self.field.order > 2 else {}
+        return {**field, "check_matrix": self.check_matrix.tolist()}
+
+    def _describe_distance(self) -> str:
+        if self._designed_distance and self.d <= self._designed_distance:
+            return f"distance: at least {self._designed_distance} (the Bose distance)"
+        trust = f"; {self.d} is taken on the word of --correct" if self.d > self.distance.low else ""
+        return f"distance: {self.distance}{trust}"
+
+    def _require_room(self, length: int) -> None:
+        if length * (self.n - self.k) > MAX_MATRIX_CELLS:
+            raise LimitError(
+                f"this needs a matrix of {length} by {self.n - self.k} symbols, and the limit is "
+                f"{MAX_MATRIX_CELLS:,} in all: choose a shorter code or less parity"
+            )
+
+    @cached_property
+    def _wire_symbols(self) -> Array:
+        return span(self.to_wire_basis or ())
+
+    @cached_property
+    def _plain_symbols(self) -> Array:
+        return np.argsort(self._wire_symbols)
+
+
+def span(basis: tuple[int, ...]) -> Array:
+    """Entry i is the XOR of the members of `basis` that the bits of i choose."""
+    sums = np.zeros(1, np.int64)
+    for member in basis:
+        sums = np.concatenate([sums, sums ^ member])
+    return sums
+
+
+def describe_field(field: Field) -> str:
+    if field.m == 1:
+        return f"GF({field.order})"
+    terms = format_polynomial([*field.digits(field.poly).tolist(), 1])
+    return f"GF({field.p}^{field.m}), field polynomial {field.poly:#x} = {terms}"
+
+
+def _read_only(array: Array) -> Array:
+    array.flags.writeable = False
+    return array

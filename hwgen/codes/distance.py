@@ -1,0 +1,116 @@
+"""The minimum distance of a linear code. The work is bounded by steps, so the answer repeats."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from math import comb
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hwgen.algebra.field import Array, Field
+from hwgen.algebra.matrix import row_reduce
+from hwgen.codes import weights
+from hwgen.codes.bounds import Bound, packing_bound
+
+if TYPE_CHECKING:
+    from hwgen.codes.code import Code
+
+STEPS = 1 << 28  # machine words compared
+TABLE_CELLS = 1 << 23  # symbols held at once
+_REDUCTION_STEPS = 1 << 25
+
+
+@dataclass(frozen=True)
+class Distance:
+    """The true minimum distance lies from `low` to `high`; `source` says what proves `low`."""
+
+    low: int
+    high: int
+    source: str
+
+    @classmethod
+    def separable(cls, n: int, k: int) -> Distance:
+        return cls(n - k + 1, n - k + 1, "maximum distance separable")
+
+    @property
+    def exact(self) -> bool:
+        return self.low == self.high
+
+    def with_parity(self) -> Distance:
+        """The distance once a binary code has gained an overall parity bit."""
+        return replace(self, low=self.low + self.low % 2, high=self.high + self.high % 2)
+
+    def __str__(self) -> str:
+        if self.exact:
+            return f"exactly {self.low} ({self.source})"
+        return f"at least {self.low} ({self.source}) and at most {self.high}; the exact value is out of reach"
+
+
+def minimum_distance(code: Code, bound: Bound, cyclic: bool = False) -> Distance:
+    """Search the code, or count the weights of its dual if that is small."""
+    field, n, k, checks = code.field, code.n, code.k, code.n - code.k
+    most = packing_bound(n, k, field.order)
+    known = Distance(bound.raised_to(1), most - (most - bound.residue) % bound.period, bound.source)
+    if known.exact or k * checks * field.m > TABLE_CELLS:
+        return known
+    dual_steps = 4 * field.order**checks * weights.packed_size(field, n)
+    dual_cells = field.order ** (checks - checks // 2) * n
+    if checks < k and dual_steps <= STEPS and dual_cells <= TABLE_CELLS:
+        least = _from_dual(weights.weight_distribution(field, code.check_matrix), field.order)
+        return Distance(least, least, "computed from the dual's weights")
+    return _brouwer_zimmermann(field, code.parity_matrix, known, bound, cyclic)
+
+
+def _from_dual(dual_weights: list[int], q: int) -> int:
+    """The first nonzero weight that the MacWilliams identities give, by Krawtchouk's recurrence."""
+    n = len(dual_weights) - 1
+    present = [(x, count) for x, count in enumerate(dual_weights) if count]
+    before, values = [0] * len(present), [1] * len(present)
+    for w in range(n):
+        following = [
+            (((n - w) * (q - 1) + w - q * x) * value - (q - 1) * (n - w + 1) * earlier) // (w + 1)
+            for (x, _), value, earlier in zip(present, values, before, strict=True)
+        ]
+        before, values = values, following
+        if sum(count * value for (_, count), value in zip(present, values, strict=True)):
+            return w + 1
+    raise AssertionError("a code with k > 0 has a nonzero word")
+
+
+def _brouwer_zimmermann(field: Field, parity: Array, known: Distance, bound: Bound, cyclic: bool) -> Distance:
+    """Encode every message of weight 1, 2, … on several information sets.
+
+    A word not yet seen is heavy on each set, so the lower bound rises until it meets the lightest word
+    found. Any k consecutive positions of a cyclic code are an information set, and one stands for all n.
+    """
+    (k, checks), units = parity.shape, field.order - 1
+    sets = [(parity, 0)] if cyclic else _information_sets(field, parity)
+    low, high, source, steps = known.low, known.high, known.source, 0
+    for w in range(1, k + 1):
+        steps += len(sets) * comb(k, w) * units ** (w - 1) * weights.packed_size(field, checks)
+        table = max(comb(k, i) * units ** min(i, w // 2) for i in range(w - w // 2 + 1)) * checks
+        if steps > STEPS or table * (1 if field.p == 2 else field.m) > TABLE_CELLS:
+            break
+        high = min(high, *(w + weights.least_weight(field, rows, w) for rows, _ in sets))
+        unseen = -(-(w + 1) * (k + checks) // k) if cyclic else sum(max(0, w + 1 - old) for _, old in sets)
+        if (proven := high if w == k else min(high, bound.raised_to(unseen))) > low:
+            low, source = proven, "by a Brouwer-Zimmermann search"
+        if low == high:
+            break
+    return Distance(low, high, source)
+
+
+def _information_sets(field: Field, parity: Array) -> list[tuple[Array, int]]:
+    """The parity matrix on each information set, and how many of its positions earlier sets have used."""
+    k, checks = parity.shape
+    sets, fresh, used = [(parity, 0)], list(range(k, k + checks)), list(range(k))
+    while 2 * len(fresh) > k and len(sets) * k * (k * (k + checks) + 4096) <= _REDUCTION_STEPS:
+        generator = np.hstack([np.eye(k, dtype=np.int64), parity])
+        reduced, pivots = row_reduce(field, generator[:, fresh + used])
+        taken = [fresh[pivot] for pivot in pivots if pivot < len(fresh)]
+        if 2 * len(taken) <= k:
+            break
+        sets.append((np.delete(reduced, pivots, axis=1), k - len(taken)))
+        fresh, used = sorted(set(fresh) - set(taken)), used + taken
+    return sets

@@ -1,0 +1,205 @@
+"""From what a user names to a `Code`."""
+
+from __future__ import annotations
+
+import inspect
+import logging
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hwgen._errors import InputError
+from hwgen.algebra.field import Array
+from hwgen.codes import catalogue, fields
+from hwgen.codes.code import Code, span
+from hwgen.codes.codefile import is_code_file, read_code_file
+from hwgen.codes.families import FAMILIES
+from hwgen.codes.matrices import read_matrix
+from hwgen.codes.notation import as_integer, integer, integers, items, quote, suggestion
+
+_log = logging.getLogger(__name__)
+
+
+def load(code: str | Path, **options: Any) -> Code:
+    """The code with this catalogue name, in this TOML file, or of this family.
+
+    The options are those of the command line, with underscores; one that is None counts as not given.
+    """
+    options = _parsed(options)
+    if is_code_file(code):
+        file = read_code_file(code)
+        try:
+            options = _merged(_parsed(file.options), options)
+            return _build(file.code, options)
+        except InputError as error:
+            raise type(error)(f"{code}: {error}") from None
+    return _build(str(code), options)
+
+
+def from_spec(spec: dict[str, Any]) -> Code:
+    """The code whose `spec` this is."""
+    if not isinstance(spec, dict) or not isinstance(spec.get("code"), str):
+        raise InputError("the code's spec names no family or catalogue entry: generate the core again")
+    return _build(spec["code"], _parsed({key: value for key, value in spec.items() if key != "code"}))
+
+
+def _build(name: str, given: dict[str, Any]) -> Code:
+    name = name.strip().lower()
+    entry = None if name in FAMILIES else catalogue.find(name, also=FAMILIES)
+    if entry and (fixed := given.keys() - {*_MODIFIERS, "field_poly"}):
+        raise InputError(
+            f"{entry.name} is a fixed code and takes no {_flag(min(fixed))}: "
+            f"to vary it, start from `{entry.command}`"
+        )
+    family, options = (entry.family, _merged(_parsed(entry.options), given)) if entry else (name, given)
+    own = {key: value for key, value in options.items() if key not in _MODIFIERS}
+    _check_options(family, own)
+    if "check_matrix" in own:
+        q = fields.alphabet(own.get("q"), own.get("field_poly")).order
+        own["check_matrix"] = given["check_matrix"] = read_matrix(own["check_matrix"], q)
+    code = _resized(FAMILIES[family](**own), options.get("shorten", 0), options.get("extend", 0))
+    altered = any(given.get(key) for key in ("shorten", "extend", "field_poly"))
+    notes = entry.notes if entry else ()
+    code = replace(
+        code,
+        name=options.get("name") or (entry.name.replace("-", "_") if entry and not altered else _name(code)),
+        correct=options.get("correct"),
+        mask=_mask(code, options.get("mask")),
+        to_wire_basis=_basis(code, options.get("to_wire_basis")),
+        notes=(f"Altered from {entry.name}, which these notes describe.", *notes)
+        if entry and altered
+        else notes,
+        spec={"code": entry.name if entry else family, **given},
+    )
+    if code.d and code.correct is None and family != "bch" and not code.distance.exact:
+        _log.warning(
+            f"the distance of {code.name} is {code.distance}. Decoding to {code.d}; "
+            "give --correct if you know it to be greater"
+        )
+    return code
+
+
+def _resized(code: Code, shorten: int, extend: int) -> Code:
+    if shorten >= code.k:
+        raise InputError(f"--shorten {shorten} leaves no message: k is {code.k}, so the most is {code.k - 1}")
+    code = code.shortened(shorten) if shorten else code
+    return code.extended(extend) if extend else code
+
+
+def _name(code: Code) -> str:
+    if (
+        code.family == "qr"
+        and code.field.order == 2
+        and code.n == getattr(code, "parent_n") == 2 * code.k - 1
+    ):  # noqa: B009
+        return f"qr{code.n}"
+    return f"{code.family}_{code.n}_{code.k}"
+
+
+def _mask(code: Code, text: str | None) -> Array | None:
+    if text is None or not (mask := int(text, 16)):
+        return None
+    if code.field.p != 2:
+        raise InputError(f"--mask is an XOR, which GF({code.field.order}) has not: leave it out")
+    bits = code.symbol_bits
+    if mask.bit_length() > code.n * bits:
+        raise InputError(f"--mask has {mask.bit_length()} bits, but a word has only {code.n * bits}")
+    digits = f"{mask:0{code.n * bits}b}"
+    symbols = np.array([int(digits[i : i + bits], 2) for i in range(0, len(digits), bits)])
+    symbols.flags.writeable = False
+    return symbols
+
+
+def _basis(code: Code, basis: list[int] | None) -> tuple[int, ...] | None:
+    if basis is None:
+        return None
+    field = code.field
+    if field.p != 2 or field.m == 1:
+        raise InputError("--to-wire-basis needs symbols of several bits: leave it out")
+    if len(basis) != field.m or sorted(span(tuple(basis))) != list(range(field.order)):
+        raise InputError(
+            f"--to-wire-basis needs {field.m} symbols of {field.m} bits that are independent over GF(2): "
+            "what is sent for alpha^0, alpha^1 and so on"
+        )
+    return tuple(basis)
+
+
+def _check_options(family: str, options: dict[str, Any]) -> None:
+    parameters = inspect.signature(FAMILIES[family]).parameters
+    if foreign := options.keys() - parameters.keys():
+        hint = "; --correct sets the radius" * ("t" in foreign)
+        takes = ", ".join(map(_flag, parameters))
+        raise InputError(f"the family {family} has no {_flag(min(foreign))}: its options are {takes}{hint}")
+    for key, parameter in parameters.items():
+        if parameter.default is parameter.empty and key not in options:
+            raise InputError(f"the family {family} needs {_flag(key)}")
+
+
+def _merged(base: dict[str, Any], further: dict[str, Any]) -> dict[str, Any]:
+    """Later options replace earlier ones, but shortening and extending apply to the code so far."""
+    summed = {
+        key: base[key] + further[key] for key in ("shorten", "extend") if key in base and key in further
+    }
+    return base | further | summed
+
+
+def _parsed(options: dict[str, Any]) -> dict[str, Any]:
+    """The options with their values in the plain form that a spec holds."""
+    if unknown := options.keys() - _PARSERS.keys():
+        raise InputError(f"there is no option {quote(min(unknown))}{suggestion(min(unknown), _PARSERS)}")
+    return {key: _PARSERS[key](value, _flag(key)) for key, value in options.items() if value is not None}
+
+
+def _flag(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
+def _polynomial(value: Any, what: str) -> str:
+    """As text: its meaning waits for the field."""
+    if isinstance(value, str):
+        return value
+    number = as_integer(value)
+    return hex(number) if number is not None else ",".join(str(integer(item, what)) for item in items(value))
+
+
+def _hex(value: Any, what: str) -> str:
+    text = re.sub(r"0x|[\s_]", "", value.lower()) if isinstance(value, str) else ""
+    number = int(text, 16) if re.fullmatch("[0-9a-f]+", text) else as_integer(value)
+    if number is None or number < 0:
+        raise InputError(f"{what} must be hex digits, such as 0x5412, not {quote(value)}")
+    return hex(number)
+
+
+def _wire_basis(value: Any, what: str) -> list[int]:
+    if isinstance(value, str) and value.strip().lower() == "ccsds":
+        value = catalogue.find("ccsds-rs-255-223-dual").options["to_wire_basis"]
+    return integers(value, what)
+
+
+def _identifier(value: Any, what: str) -> str:
+    if not isinstance(value, str) or not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]{0,99}", value):
+        raise InputError(
+            f"{what} {quote(value)} is no Verilog identifier: use letters, digits and _, a letter first"
+        )
+    return value
+
+
+_PARSERS: dict[str, Callable[[Any, str], Any]] = {
+    **dict.fromkeys(("n", "q"), partial(integer, least=2)),
+    **dict.fromkeys(("k", "t"), partial(integer, least=1)),
+    **dict.fromkeys(("shorten", "extend", "correct"), partial(integer, least=0)),
+    **dict.fromkeys(("first_root", "root_step", "element"), integer),
+    **dict.fromkeys(("zeros", "multipliers", "information_positions"), integers),
+    **dict.fromkeys(("generator", "field_poly"), _polynomial),
+    "locations": partial(integers, infinity=True),
+    "check_matrix": lambda value, _: value,
+    "mask": _hex,
+    "to_wire_basis": _wire_basis,
+    "name": _identifier,
+}
+_MODIFIERS = ("shorten", "extend", "correct", "mask", "to_wire_basis", "name")

@@ -1,0 +1,99 @@
+"""Check matrices as people save them: rows of digits, CSV, or Python, numpy and MATLAB brackets."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from hwgen._errors import InputError, LimitError
+from hwgen.codes import text
+from hwgen.codes.notation import items, quote
+from hwgen.codes.words import cells, symbol
+
+MAX_COLUMNS = 4096
+MAX_ROWS = 256
+_MAX_CHARACTERS = 1 << 23
+_WRAPPING = re.compile(
+    r"^\s*[A-Za-z_]\w{0,40}\s*:?=|\b[A-Za-z][\w.]{0,40}\s*\(|,\s*(?:dtype|order)\s*=[^)]{0,40}|[()]"
+)
+_CONTINUED = ("...", "\\")
+
+Row = tuple[str, list[Any]]
+"""Where a row stands, for messages, and its entries."""
+
+
+def read_matrix(source: Any, q: int) -> list[list[int]]:
+    """The matrix over GF(q) in the file `source`, or in `source` itself if that is rows or their text."""
+    if isinstance(source, str) and ("\n" in source or source.lstrip().startswith("[")):
+        name = "the check matrix"
+        rows = _rows(enumerate(source.splitlines(), 1), name)
+    elif isinstance(source, str | Path):
+        name = str(source)
+        with text.opened(source) as stream:
+            rows = _rows(text.lines(stream, name), name)
+    else:
+        name = "the check matrix"
+        listed = items(source)
+        listed = listed if any(isinstance(row, Iterable) for row in listed) else [listed]
+        rows = [(f"{name}, row {i}", items(row)) for i, row in enumerate(listed, 1)]
+    if not any(entries for _, entries in rows):
+        raise InputError(f"{name} holds no matrix: write a row of symbols on each line")
+    if len(rows) > MAX_ROWS:
+        raise LimitError(f"{name} has {len(rows)} rows, and the limit is {MAX_ROWS}")
+    matrix: list[list[int]] = []
+    for place, entries in rows:
+        if q <= 10 and (q == 2 or len(entries) == 1) and all(re.fullmatch("[0-9]+", str(e)) for e in entries):
+            entries = list("".join(map(str, entries)))
+        if len(entries) > MAX_COLUMNS:
+            raise LimitError(f"{place}: {len(entries)} columns, and the limit is {MAX_COLUMNS}")
+        matrix.append([_entry(entry, q, f"{place}, column {i}") for i, entry in enumerate(entries, 1)])
+        if len(entries) != len(matrix[0]):
+            raise InputError(
+                f"{place}: the matrix is ragged, with {len(entries)} columns here "
+                f"and {len(matrix[0])} in the first row"
+            )
+    return matrix
+
+
+def _entry(entry: Any, q: int, place: str) -> int:
+    value = symbol(str(entry))
+    if value == -1 and all(q % divisor for divisor in range(2, q)):
+        return q - 1  # the usual way to write a ternary matrix
+    if value is None:
+        raise InputError(f"{place}: {quote(entry)} is no number; start a comment or a heading with #")
+    if not 0 <= value < q:
+        raise InputError(f"{place}: {quote(entry)} is outside GF({q}); use 0 to {q - 1}, or give another --q")
+    return value
+
+
+def _rows(numbered: Iterable[tuple[int, str]], name: str) -> list[Row]:
+    lines, size = [], 0
+    for number, line in numbered:
+        if (size := size + len(line) + 1) > _MAX_CHARACTERS:
+            raise LimitError(f"{name} is too large: the limit is {MAX_ROWS} rows of {MAX_COLUMNS} columns")
+        line = re.sub(r"\)\s*,\s*\(", "],[", text.uncommented(line))
+        if line := _WRAPPING.sub(" ", line).replace("{", "[").replace("}", "]").replace("|", " ").strip():
+            lines.append((number, line))
+    pieces = [(f"{name}, line {number}", cells(row)) for number, row in _split(lines) if row.strip(" \t,;")]
+    return [(f"{place} (row {i})", entries) for i, (place, entries) in enumerate(pieces, 1)]
+
+
+def _split(lines: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    """The text of each row, with the line on which it starts."""
+    whole = "\n".join(line for _, line in lines)
+    nested = whole.count("[") > 1  # each row has its own brackets, so it may run over lines
+    # A semicolon ends a row as in MATLAB, unless it is all that parts the entries, as in a spreadsheet.
+    matlab = "[" in whole or re.search(r"[0-9][ \t,]+[0-9]|[0-9]{3}", whole)
+    ends = r"[\[\]]" if nested else r"[\[\];]" if matlab else r"[\[\]]"
+    row, start = "", 0
+    for number, line in lines:
+        continued = nested or line.endswith(_CONTINUED)
+        *closed, rest = re.split(ends, line.removesuffix("...").removesuffix("\\"))
+        for piece in closed if continued else [*closed, rest]:
+            yield start or number, f"{row} {piece}"
+            row, start = "", 0
+        if continued and rest.strip(" \t,;"):
+            row, start = f"{row} {rest}", start or number
+    yield start, row
