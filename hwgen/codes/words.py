@@ -53,8 +53,10 @@ def read_text(
         yield _with_erasures(batch)
 
 
-def read_binary(stream: BinaryIO, length: int, q: int, source: str = "input") -> Iterator[Array]:
-    """Batches of words whose bits run from each byte's top down, each word padded to whole bytes."""
+def read_binary(
+    stream: BinaryIO, length: int, q: int, source: str = "input"
+) -> Iterator[tuple[Array, Flags]]:
+    """As `read_text`, for words whose bits run from each byte's top down, each padded to whole bytes."""
     bits, total, data = _bits(q), 0, b""
     size = -(-length * bits // 8)
     while chunk := stream.read(size * _batch_size(length)):
@@ -62,7 +64,7 @@ def read_binary(stream: BinaryIO, length: int, q: int, source: str = "input") ->
         if count := len(data) // size:
             rows = np.frombuffer(data, np.uint8, count * size).reshape(count, size)
             planes = np.unpackbits(rows, axis=1, count=length * bits).reshape(count, length, bits)
-            yield planes @ (1 << np.arange(bits)[::-1])
+            yield planes @ (1 << np.arange(bits)[::-1]), np.zeros((count, length), bool)
             data = data[count * size :]
     if data:
         raise InputError(

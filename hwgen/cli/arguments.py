@@ -1,0 +1,95 @@
+"""The options that several commands share: those that name a code, and those that shape its hardware."""
+
+from __future__ import annotations
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+from hwgen._errors import InputError
+
+if TYPE_CHECKING:
+    from hwgen.codes import Code
+    from hwgen.rtl.options import Options
+
+FORMS = ("auto", "paper", "minimal", "rational", "groebner")
+
+# Values stay text here: `load` reads them, as it reads those of a code file.
+_CODE_OPTIONS = {
+    "n": ("N", "the length, before --shorten and --extend"),
+    "k": ("K", "the message's length (bch, rs, cauchy)"),
+    "t": ("T", "the designed capacity, instead of --k (bch, rs)"),
+    "q": ("Q", "the number of symbols in the alphabet"),
+    "zeros": ("LIST", "the zeros as powers of beta, such as 1,3 (cyclic)"),
+    "generator": ("POLY", "the generator, such as 0xc75 or x^3+x+1 (cyclic)"),
+    "field_poly": ("POLY", "the field's polynomial (default: the least primitive one)"),
+    "first_root": ("J", "the exponent of the first root (bch, rs; default 1)"),
+    "root_step": ("S", "the roots are element^(S * j) (rs; default 1)"),
+    "element": ("A", "the element whose powers are the roots (bch, rs; default 2)"),
+    "locations": ("LIST", "distinct points such as 0,1,2,inf (cauchy; default: all)"),
+    "multipliers": ("LIST", "a nonzero factor for each symbol (cauchy; default: all 1)"),
+    "check_matrix": ("FILE", "a row for each check (linear)"),
+    "information_positions": ("LIST", "where the message goes, counted from 0 (linear)"),
+    "shorten": ("S", "drop the first S message symbols"),
+    "extend": ("E", "add overall parity, or 1 or 2 Reed-Solomon symbols"),
+    "correct": ("T", "correct up to T errors, instead of what the distance gives"),
+    "mask": ("HEX", "XOR this onto the word on the wire, aligned with its end"),
+    "to_wire_basis": ("LIST", "the wire symbols for alpha^0, alpha^1, ..., or ccsds for its dual basis"),
+}
+
+_HARDWARE_OPTIONS: dict[str, dict[str, Any]] = {
+    "arch": {"choices": ("auto", "ifbma", "locator", "trap"), "help": "the decoder's architecture"},
+    "form": {"choices": FORMS, "help": "the form of its formulas"},
+    "width": {"type": int, "metavar": "W", "help": "symbols a clock, 1 to n (default 1)"},
+    "cycles": {"type": int, "metavar": "C", "help": "the most clocks between the starts of two words"},
+    "first_lane": {"choices": ("low", "high"), "help": "the first symbol's lane (default: high for bits)"},
+    "erasures": {"action": argparse.BooleanOptionalAction, "help": "take erasure flags on s_axis_tuser"},
+    "on_failure": {"choices": ("keep", "flag"), "help": "keep a failed word as it came, or only flag it"},
+    "output": {"choices": ("word", "message"), "help": "what the decoder gives"},
+    "framing": {"choices": ("count", "tlast"), "help": "what ends a word"},
+}
+
+
+def add_code_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "code",
+        metavar="CODE",
+        help="a name from `hwgen list`, a .toml file, or a family: qr, cyclic, bch, rs, cauchy or linear",
+    )
+    group = parser.add_argument_group("code options")
+    for key, (metavar, text) in _CODE_OPTIONS.items():
+        group.add_argument("--" + key.replace("_", "-"), metavar=metavar, help=text)
+
+
+def code_from(args: argparse.Namespace) -> Code:
+    from hwgen.codes import load
+
+    return load(args.code, **{key: getattr(args, key) for key in _CODE_OPTIONS})
+
+
+def add_hardware_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("hardware options (the first choice is the default)")
+    for key, settings in _HARDWARE_OPTIONS.items():
+        group.add_argument("--" + key.replace("_", "-"), **settings)
+
+
+def options_from(args: argparse.Namespace) -> Options:
+    """The hardware options of the command line, over those of a code file."""
+    from hwgen.codes.codefile import is_code_file, read_code_file
+    from hwgen.rtl.options import Options
+
+    stored = read_code_file(args.code).hardware if is_code_file(args.code) else {}
+    chosen = {key: _stored_value(key, value, f"{args.code}: {key}") for key, value in stored.items()}
+    chosen |= {key: value for key in _HARDWARE_OPTIONS if (value := getattr(args, key)) is not None}
+    return Options(**chosen)
+
+
+def _stored_value(key: str, value: Any, what: str) -> Any:
+    from hwgen.codes.notation import integer, quote
+
+    settings = _HARDWARE_OPTIONS[key]
+    if "type" in settings:
+        return integer(value, what)
+    choices = {choice: choice for choice in settings.get("choices", ())} or {"true": True, "false": False}
+    if str(value).lower() not in choices:
+        raise InputError(f"{what} must be {' or '.join(choices)}, not {quote(value)}")
+    return choices[str(value).lower()]
