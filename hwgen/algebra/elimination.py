@@ -1,0 +1,86 @@
+"""Gaussian elimination of large matrices over a prime field."""
+
+from __future__ import annotations
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from flint import nmod_mat
+from numpy.typing import NDArray
+
+Digits: TypeAlias = NDArray[Any]
+"""Elements of a prime field, in any integer type that holds them."""
+
+_BLOCK_BYTES = 1 << 18  # rows are updated in blocks that stay in the processor's cache
+
+
+def reduce_digits(p: int, matrix: Digits) -> tuple[Digits, list[int]]:
+    """The reduced row echelon form over GF(p) without its zero rows, and the pivot columns."""
+    if p == 2:
+        rows, pivots = reduce_bits(
+            np.packbits(matrix.astype(np.uint8, copy=False), axis=1, bitorder="little")
+        )
+        return np.unpackbits(rows, axis=1, count=matrix.shape[1], bitorder="little"), pivots
+    echelon, rank = nmod_mat(*matrix.shape, matrix.ravel().tolist(), p).rref()
+    entries = np.fromiter(map(int, echelon.entries()), np.int64, rank * matrix.shape[1])
+    reduced = entries.reshape(rank, matrix.shape[1])
+    return reduced, (reduced != 0).argmax(axis=1).tolist()
+
+
+def reduce_bits(packed: NDArray[np.uint8]) -> tuple[NDArray[np.uint8], list[int]]:
+    """`reduce_digits` over GF(2), on rows packed eight columns to a byte, lowest bit first.
+
+    This is the method of the Four Russians: a table of all sums of a byte's pivot rows clears that
+    byte from any other row with one addition.
+    """
+    height, width = packed.shape
+    octets = np.zeros((height, -(-width // 8) * 8), np.uint8)
+    octets[:, :width] = packed
+    words = octets.view(np.uint64)
+    free = np.ones(height, np.uint8)
+    order: list[int] = []
+    pivots: list[int] = []
+    for byte in range(width):
+        strip = octets[:, byte].copy()
+        rows, basis = _byte_pivots(strip * free)
+        if not rows:
+            continue
+        tail = words[:, byte // 8 :]
+        table = np.zeros((1 << len(rows), tail.shape[1]), np.uint64)
+        for i, row in enumerate(rows):
+            np.bitwise_xor(table[: 1 << i], tail[row], out=table[1 << i : 2 << i])
+        clearing = np.zeros(256, np.intp)
+        for bit in range(8):
+            clearing[1 << bit : 2 << bit] = clearing[: 1 << bit] ^ basis.get(bit, 0)
+        sums, step = clearing.take(strip), max(1, _BLOCK_BYTES // tail[0].nbytes)
+        for start in range(0, height, step):
+            tail[start : start + step] ^= table.take(sums[start : start + step], axis=0)
+        tail[rows] = table[list(basis.values())]
+        free[rows] = 0
+        order += rows
+        pivots += [8 * byte + bit for bit in basis]
+    return octets[order, :width], pivots
+
+
+def _byte_pivots(strip: NDArray[np.uint8]) -> tuple[list[int], dict[int, int]]:
+    """Rows whose bytes span the strip; and by pivot, which of them add up to that pivot's reduced row."""
+    places = np.flatnonzero(strip)
+    rows: list[int] = []
+    basis: dict[int, int] = {}  # the reduced byte, with the mask of its rows above it
+    seen = set()
+    for row, byte in zip(places, strip[places].tobytes(), strict=True):
+        if byte in seen:
+            continue
+        seen.add(byte)
+        value = byte | 256 << len(rows)
+        for bit, reduced in basis.items():
+            if value >> bit & 1:
+                value ^= reduced
+        if value & 255:
+            lowest = (value & -value).bit_length() - 1
+            basis = {bit: other ^ value if other >> lowest & 1 else other for bit, other in basis.items()}
+            basis[lowest] = value
+            rows.append(int(row))
+            if len(rows) == 8:
+                break
+    return rows, {bit: basis[bit] >> 8 for bit in sorted(basis)}
