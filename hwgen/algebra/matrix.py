@@ -6,20 +6,18 @@ import numpy as np
 
 from hwgen.algebra.field import Array, Field
 
+_TABULATE_FROM = 64  # vectors
+_TABLE_ENTRIES = 1 << 18
+
 
 def matmul(field: Field, a: Array, b: Array) -> Array:
     """A batch of row vectors `a` times the matrix `b`."""
     a, b = np.asarray(a, np.int64), np.asarray(b, np.int64)
+    if field.p == 2 and b.size and a.size >= _TABULATE_FROM * len(b):
+        return _matmul_by_tables(field, a.reshape(-1, len(b)), b).reshape(*a.shape[:-1], -1)
     if field.m == 1 and len(b) * (field.p - 1) ** 2 < 1 << 53:  # exact in floating point, which has BLAS
         return (a.astype(np.float64) @ b.astype(np.float64)).astype(np.int64) % field.p
     product = np.zeros((*a.shape[:-1], b.shape[1]), np.int64)
-    if field.p == 2 and 2 * field.order <= product.size // max(b.shape[1], 1):
-        # With more vectors than elements, it pays to tabulate every multiple of a row.
-        narrow = product.astype(np.min_scalar_type(field.order - 1))
-        elements = np.arange(field.order)[:, None]
-        for i, row in enumerate(b):
-            narrow ^= field.mul(elements, row).astype(narrow.dtype).take(a[..., i], axis=0)
-        return narrow.astype(np.int64)
     if len(b) > b.shape[1]:
         for j, column in enumerate(b.T):
             product[..., j] = field.sum(field.mul(a, column))
@@ -27,6 +25,35 @@ def matmul(field: Field, a: Array, b: Array) -> Array:
     for i, row in enumerate(b):
         product = field.add(product, field.mul(a[..., i, None], row))
     return product
+
+
+def _matmul_by_tables(field: Field, a: Array, b: Array) -> Array:
+    """The Four Russians' method: the product is linear in the bits of `a`, so each byte looks its part up."""
+    bits, columns = int(a.max()).bit_length(), b.shape[1]
+    narrow = np.min_scalar_type(field.order - 1)
+    if bits <= 1:
+        indices = np.packbits(a.astype(np.uint8), axis=1, bitorder="little")
+        images = np.pad(b.astype(narrow), ((0, -len(b) % 8), (0, 0))).reshape(-1, 8, columns)
+    else:
+        parts = -(-bits // 8)
+        width = -(-bits // parts)
+        indices = (
+            np.hstack([(a >> part * width).astype(np.uint8) for part in range(parts)]) & (1 << width) - 1
+        )
+        images = np.zeros((parts, len(b), width, columns), narrow)
+        for bit in range(bits):
+            images[bit // width, :, bit % width] = field.mul(b, 1 << bit)
+        images = images.reshape(-1, width, columns)
+    product = np.zeros((len(a), columns), narrow)
+    size = max(_TABLE_ENTRIES // (columns << images.shape[1]), 1)
+    for start in range(0, len(images), size):
+        group = images[start : start + size]
+        tables = np.zeros((len(group), 1, columns), narrow)
+        for bit in range(group.shape[1]):
+            tables = np.concatenate([tables, tables ^ group[:, bit, None]], axis=1)
+        for table, index in zip(tables, indices.T[start:], strict=False):
+            product ^= table.take(index, axis=0)
+    return product.astype(np.int64)
 
 
 def row_reduce(field: Field, matrix: Array) -> tuple[Array, list[int]]:

@@ -26,6 +26,13 @@ def multiply(field: Field, a: Array, b: Array) -> Array:
     return product
 
 
+def times_x(poly: Array) -> Array:
+    """x·poly in as many coefficients: the highest is dropped."""
+    shifted = np.zeros_like(poly)
+    shifted[..., 1:] = poly[..., :-1]
+    return shifted
+
+
 def divide(field: Field, a: Array, divisor: Array) -> tuple[Array, Array]:
     """Quotients and remainders of a batch by one divisor, whose last coefficient is not zero."""
     degree, scale = len(divisor) - 1, field.inv(int(divisor[-1]))

@@ -1,0 +1,139 @@
+"""Bounded-distance decoding by any method: the choice of method, the wire, erasures and the verdict."""
+
+from __future__ import annotations
+
+import logging
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hwgen._errors import InputError, LimitError
+from hwgen.algebra.field import Array
+from hwgen.codes import Code
+from hwgen.model.cauchy import Berlekamp, Frequency
+from hwgen.model.cyclic import Ifbma, Locator
+from hwgen.model.erasures import fills
+from hwgen.model.solver import Flags, Solver
+from hwgen.model.trap import Trap
+
+_SOLVERS: dict[str, type[Solver]] = {
+    "ifbma": Ifbma,
+    "locator": Locator,
+    "berlekamp": Berlekamp,
+    "frequency": Frequency,
+    "trap": Trap,
+}
+_AUTO = ("ifbma", "berlekamp", "trap")  # the first that applies and is within its limits
+METHODS = ("auto", *_SOLVERS)
+
+_CHUNK_SYMBOLS = 1 << 19  # decoded at a time: bounds the working memory
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """The outcome for each word of a batch."""
+
+    words: Array
+    """The codewords as on the wire; a word that failed is as it came."""
+    failed: Flags
+    """Whether no codeword was found within the radius."""
+    corrections: Array
+    """The errors corrected plus the erasures filled, or 0 on failure."""
+    timed_out: Flags
+    """Whether the word failed only because the method ran out of time."""
+
+
+def decode(
+    code: Code, words: ArrayLike, erased: ArrayLike | None = None, method: str = "auto", form: str = "auto"
+) -> Decoded:
+    """Finds for each word the codeword with 2·errors + erasures < `code.d`, or fails if there is none.
+
+    `words` has n symbols on its last axis, as on the wire, and `erased` flags some of them. Every
+    `method` and every `form` of its formulas gives the same answer.
+    """
+    received = code.symbols(words, code.n)
+    flags = _erasure_flags(erased, received.shape)
+    solver = _solver(code, choose_method(code, method, form), form)
+    result = Decoded(
+        received.copy(),
+        np.ones(received.shape[:-1], bool),
+        np.zeros(received.shape[:-1], np.int64),
+        np.zeros(received.shape[:-1], bool),
+    )
+    decoded, flags = result.words.reshape(-1, code.n), flags.reshape(-1, code.n)
+    failed, corrections = result.failed.reshape(-1), result.corrections.reshape(-1)
+    timed_out = result.timed_out.reshape(-1)
+
+    def attempt(rows: Array, plain: Array, marks: Flags | None) -> None:
+        """Keeps each estimate that gives a codeword within the radius, of which there is at most one."""
+        errors, late = solver.estimate(plain, marks)
+        codewords = code.to_wire(code.field.sub(plain, errors))
+        wrong = np.count_nonzero((errors != 0) & ~flags[rows], axis=1)
+        good = (2 * wrong + erasures[rows] < code.d) & code.contains(codewords)
+        decoded[rows[good]], corrections[rows[good]] = codewords[good], (wrong + erasures[rows])[good]
+        failed[rows], timed_out[rows] = ~good, (timed_out[rows] | late) & ~good
+
+    erasures, size = np.count_nonzero(flags, axis=1), max(_CHUNK_SYMBOLS // code.n, 1)
+    for rows in _chunks(erasures == 0, size):
+        attempt(rows, code.from_wire(decoded[rows]), None)
+    for rows in _chunks((erasures > 0) & (erasures < code.d), size):
+        plain, marks = code.from_wire(decoded[rows]), flags[rows]
+        if solver.takes_erasures:
+            attempt(rows, plain, marks)
+            continue
+        for fill in fills(code, marks):
+            if not (pending := failed[rows]).any():
+                break
+            attempt(rows[pending], np.where(marks, fill, plain)[pending], None)
+    return result
+
+
+@lru_cache(maxsize=16)
+def choose_method(code: Code, method: str = "auto", form: str = "auto") -> str:
+    """The method that `decode` uses. Raises InputError if the one named cannot decode this code."""
+    if method not in METHODS:
+        raise InputError(f"there is no decoding method {method!r}: choose from {', '.join(METHODS)}")
+    suitable = [name for name, solver in _SOLVERS.items() if solver.applies(code)]
+    if method in suitable:
+        return method
+    if method != "auto":
+        raise InputError(
+            f"the method {method} decodes only {_SOLVERS[method].scope}: "
+            f"for {code.name}, choose from {', '.join(suitable)}"
+        )
+    refusals = []
+    for name in filter(suitable.__contains__, _AUTO):
+        try:
+            _solver(code, name, form)
+        except LimitError as refusal:
+            if form != "auto":  # a method with no formulas is not what was asked for
+                raise
+            refusals.append(refusal)
+        else:
+            if refusals:
+                logging.getLogger(__name__).info("decoding by the method %s: %s", name, refusals[0])
+            return name
+    raise refusals[0]
+
+
+@lru_cache(maxsize=16)
+def _solver(code: Code, method: str, form: str) -> Solver:
+    return _SOLVERS[method](code, form)
+
+
+def _chunks(chosen: Flags, size: int) -> list[Array]:
+    rows = np.flatnonzero(chosen)
+    return [rows[start : start + size] for start in range(0, len(rows), size)]
+
+
+def _erasure_flags(erased: ArrayLike | None, shape: tuple[int, ...]) -> Flags:
+    if erased is None:
+        return np.zeros(shape, bool)
+    with suppress(ValueError):  # ragged rows
+        flags = np.asarray(erased)
+        if flags.shape == shape and (flags.dtype == bool or np.isin(flags, (0, 1)).all()):
+            return flags.astype(bool, copy=False)
+    raise InputError(f"`erased` needs a true or false for each symbol, in the words' shape {shape}")
