@@ -23,7 +23,7 @@ def weights(field: Field, exponents: Array) -> Array:
 def equations(field: Field, values: Array) -> Digits:
     """Rows of field elements as rows over GF(p): one for each coordinate of each."""
     if field.p == 2:
-        octets = values.astype("<u8").view(np.uint8).reshape(*values.shape, 8)
+        octets = np.ascontiguousarray(values, "<i8").view(np.uint8).reshape(*values.shape, 8)
         planes = [np.ascontiguousarray(octets[..., byte]) for byte in range(-(-field.m // 8))]
         digits = np.stack([planes[bit // 8] >> bit % 8 & 1 for bit in range(field.m)], axis=1)
     else:
