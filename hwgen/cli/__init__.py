@@ -58,8 +58,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _parse(argv: list[str]) -> argparse.Namespace:
     parser = _Parser(
         prog="hwgen",
-        description="Turn an error-correcting code into a verified, synthesisable Verilog encoder and decoder.",
-        epilog="Start with `hwgen build qr31`. Exit status: 0 done, 1 a check failed, 2 bad input or a limit.",
+        description="Turn an error-correcting code into a verified Verilog encoder and decoder.",
+        epilog="Start with `hwgen build qr31`. Exit status: 0 done, 1 a check failed, 2 bad input.",
     )
     parser.add_argument("--version", action="version", version=f"hwgen {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")

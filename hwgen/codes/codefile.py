@@ -75,7 +75,7 @@ def _parse(path: str | Path) -> dict[str, Any]:
         try:
             return tomllib.loads("\n".join(lines))
         except tomllib.TOMLDecodeError:
-            return tomllib.loads("\n".join(map(_quoted, lines)))
+            return tomllib.loads("\n".join(map(_quoted, lines)) + "\n")
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}; write one key = value a line") from None
 

@@ -141,7 +141,7 @@ class CyclicCode(Code):
         field, taps = self.field, self.field.neg(self.generator[-2::-1])
         feedback = cache(lambda symbol: field.mul(taps, symbol))
         rows = np.zeros((self.k, len(taps) + 1), np.int64)  # the spare column shifts a zero in
-        rows[-1, :-1] = taps
+        rows[-1, :-1] = field.neg(taps)
         for i in reversed(range(self.k - 1)):
             rows[i, :-1] = field.add(rows[i + 1, 1:], feedback(int(rows[i + 1, 0])))
         parity, weights = rows[:, :-1], self._extension_weights

@@ -84,7 +84,7 @@ def locator_element(field: Field, element: int | None, step: int, n: int) -> tup
 
 
 def _pair(q: int, order: int, field_poly: Any) -> tuple[Field, Field]:
-    """GF(q) and an extension, by default of `order` elements. The polynomial's degree says which it is for."""
+    """GF(q) and an extension, by default GF(order). The polynomial defines the one of its degree."""
     field = alphabet(q)
     if field_poly is None:
         return field, GF(order)

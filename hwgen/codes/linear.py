@@ -84,7 +84,7 @@ def from_check_matrix(field: Field, matrix: Array, message_at: Sequence[int] | N
 
 
 def _choose_information_set(field: Field, checks: Array) -> list[int]:
-    """The first k positions if they serve. Otherwise parity goes to the unit columns, as in Hamming's code."""
+    """The first k positions if they serve. Otherwise the unit columns hold parity, as in Hamming's code."""
     rank, n = checks.shape
     if len(row_reduce(field, checks[:, n - rank :])[1]) == rank:
         return list(range(n - rank))

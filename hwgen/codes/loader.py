@@ -92,11 +92,7 @@ def _resized(code: Code, shorten: int, extend: int) -> Code:
 
 
 def _name(code: Code) -> str:
-    if (
-        code.family == "qr"
-        and code.field.order == 2
-        and code.n == getattr(code, "parent_n") == 2 * code.k - 1
-    ):  # noqa: B009
+    if code.family == "qr" and code.field.order == 2 and code.n == 2 * code.k - 1:
         return f"qr{code.n}"
     return f"{code.family}_{code.n}_{code.k}"
 

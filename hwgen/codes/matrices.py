@@ -16,7 +16,8 @@ MAX_COLUMNS = 4096
 MAX_ROWS = 256
 _MAX_CHARACTERS = 1 << 23
 _WRAPPING = re.compile(
-    r"^\s*[A-Za-z_]\w{0,40}\s*:?=|\b[A-Za-z][\w.]{0,40}\s*\(|,\s*(?:dtype|order)\s*=[^)]{0,40}|[()]"
+    r"^\s*[A-Za-z_]\w{0,40}\s*:?=|\b[A-Za-z][\w.]{0,40}\s*\(|,\s*(?:dtype|order)\s*=[^)]{0,40}|[()]",
+    re.IGNORECASE,
 )
 _CONTINUED = ("...", "\\")
 
@@ -28,11 +29,11 @@ def read_matrix(source: Any, q: int) -> list[list[int]]:
     """The matrix over GF(q) in the file `source`, or in `source` itself if that is rows or their text."""
     if isinstance(source, str) and ("\n" in source or source.lstrip().startswith("[")):
         name = "the check matrix"
-        rows = _rows(enumerate(source.splitlines(), 1), name)
+        rows = _rows(enumerate(source.splitlines(), 1), name, q)
     elif isinstance(source, str | Path):
         name = str(source)
         with text.opened(source) as stream:
-            rows = _rows(text.lines(stream, name), name)
+            rows = _rows(text.lines(stream, name), name, q)
     else:
         name = "the check matrix"
         listed = items(source)
@@ -68,7 +69,7 @@ def _entry(entry: Any, q: int, place: str) -> int:
     return value
 
 
-def _rows(numbered: Iterable[tuple[int, str]], name: str) -> list[Row]:
+def _rows(numbered: Iterable[tuple[int, str]], name: str, q: int) -> list[Row]:
     lines, size = [], 0
     for number, line in numbered:
         if (size := size + len(line) + 1) > _MAX_CHARACTERS:
@@ -76,17 +77,19 @@ def _rows(numbered: Iterable[tuple[int, str]], name: str) -> list[Row]:
         line = re.sub(r"\)\s*,\s*\(", "],[", text.uncommented(line))
         if line := _WRAPPING.sub(" ", line).replace("{", "[").replace("}", "]").replace("|", " ").strip():
             lines.append((number, line))
-    pieces = [(f"{name}, line {number}", cells(row)) for number, row in _split(lines) if row.strip(" \t,;")]
+    pieces = [
+        (f"{name}, line {number}", cells(row)) for number, row in _split(lines, q) if row.strip(" \t,;")
+    ]
     return [(f"{place} (row {i})", entries) for i, (place, entries) in enumerate(pieces, 1)]
 
 
-def _split(lines: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+def _split(lines: list[tuple[int, str]], q: int) -> Iterator[tuple[int, str]]:
     """The text of each row, with the line on which it starts."""
     whole = "\n".join(line for _, line in lines)
     nested = whole.count("[") > 1  # each row has its own brackets, so it may run over lines
     # A semicolon ends a row as in MATLAB, unless it is all that parts the entries, as in a spreadsheet.
-    matlab = "[" in whole or re.search(r"[0-9][ \t,]+[0-9]|[0-9]{3}", whole)
-    ends = r"[\[\]]" if nested else r"[\[\];]" if matlab else r"[\[\]]"
+    matlab = "[" in whole or re.search(r"[0-9][ \t,]*[0-9]" if q <= 10 else r"[0-9][ \t,]+[0-9]", whole)
+    ends = r"[\[\];]" if matlab and not nested else r"[\[\]]"
     row, start = "", 0
     for number, line in lines:
         continued = nested or line.endswith(_CONTINUED)

@@ -8,13 +8,15 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from itertools import groupby
 from numbers import Integral
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hwgen._errors import InputError, LimitError
-from hwgen.algebra.field import Field
+
+if TYPE_CHECKING:
+    from hwgen.algebra.field import Field
 
 MAX_LIST = 1 << 17
-SEPARATORS = re.compile(r"[\s,;]+")
+_SEPARATORS = re.compile(r"[\s,;]+")
 _INTEGER = re.compile(r"[+-]?(?:0x[0-9a-f]+|0o[0-7]+|0b[01]+|(?P<decimal>[0-9]{1,4000}))")
 _TERM = re.compile(
     r"(?P<sign>[+-])(?P<factor>0x[0-9a-f]{1,9}|[0-9]{1,9})?(?P<x>\*?[xzd](?:\^?(?P<degree>[0-9]{1,9}))?)?"
@@ -57,7 +59,7 @@ def integer(value: Any, what: str, least: int | None = None) -> int:
 def items(value: Any) -> list[Any]:
     """The members of a list, or of text such as "1, 3" or "[1 3]"."""
     if isinstance(value, str):
-        return [item for item in SEPARATORS.split(value.strip().strip("[](){}")) if item]
+        return [item for item in _SEPARATORS.split(value.strip().strip("[](){}")) if item]
     return list(value) if isinstance(value, Iterable) and not isinstance(value, dict) else [value]
 
 

@@ -13,12 +13,13 @@ from numpy.typing import NDArray
 from hwgen._errors import InputError
 from hwgen.algebra.field import Array
 from hwgen.codes import text
-from hwgen.codes.notation import SEPARATORS, as_integer, quote
+from hwgen.codes.notation import as_integer, quote
 
 Flags = NDArray[np.bool_]
 _ERASED = -1
 _BATCH_SYMBOLS = 1 << 18
 _BATCH_WORDS = 4096
+_SEPARATOR = re.compile(r" ?[,;] ?| ")
 _DIGITS = re.compile(r"[0-9?]+")
 _FLOAT = re.compile(r"[+-]?[0-9]{1,9}\.[0-9]{0,20}(?:[eE][+-]?[0-9]{1,2})?")
 
@@ -68,8 +69,8 @@ def read_binary(
             data = data[count * size :]
     if data:
         raise InputError(
-            f"{source} ends in the middle of word {total // size + 1}: it has {len(data)} of its {size} bytes; "
-            "pad the file to whole words"
+            f"{source} ends in the middle of word {total // size + 1}: "
+            f"it has {len(data)} of its {size} bytes; pad the file to whole words"
         )
 
 
@@ -102,8 +103,9 @@ def format_json(words: Array, erased: Flags | None = None, **columns: NDArray[np
 
 
 def cells(line: str) -> list[str]:
-    """A line's entries, less a spreadsheet's quotes."""
-    return [cell for cell in SEPARATORS.split(line.replace('"', " ").replace("'", " ")) if cell]
+    """A line's entries, less a spreadsheet's quotes and padding. An empty cell between others is kept."""
+    line = " ".join(line.replace('"', " ").replace("'", " ").split()).strip(" ,;")
+    return _SEPARATOR.split(line) if line else []
 
 
 def symbol(cell: str) -> int | None:
@@ -117,7 +119,7 @@ def symbol(cell: str) -> int | None:
 def _parse(line: str, length: int, q: int, known: dict[str, int]) -> list[int]:
     """One word, or nothing for a blank line."""
     entries = cells(line.strip(",;").strip("[](){}"))
-    if len(entries) != length and q <= 10 and (q == 2 or len(entries) == 1):
+    if len(entries) != length and q <= 10 and (q == 2 or len(entries) == 1) and all(entries):
         run = "".join(entries).replace("_", "").lower().removeprefix("0b" if q == 2 else "")
         if _DIGITS.fullmatch(run):
             entries = list(run)
@@ -130,6 +132,8 @@ def _parse(line: str, length: int, q: int, known: dict[str, int]) -> list[int]:
 def _unusual(entry: str, place: int, q: int) -> int:
     if entry == "?":
         return _ERASED
+    if not entry:
+        raise InputError(f"symbol {place} is empty: write a number, or ? for an erasure")
     if (value := symbol(entry)) is None:
         raise InputError(
             f"symbol {place} is {quote(entry)}, which is no number: write decimal or 0x hex, "
