@@ -88,6 +88,19 @@ class Program:
 Operands: TypeAlias = Sequence[Sum]
 
 
+def itoh_tsujii_chain(m: int) -> list[int]:
+    """The steps from run = a to a^(2^(m-1) - 1), whose square is 1/a in GF(2^m).
+
+    Step s is run <- run^(2^s) · run, which doubles the ones of the exponent; but a step of 1
+    multiplies by a instead, which adds one.
+    """
+    chain, ones = [], 1
+    for bit in f"{m - 1:b}"[1:]:
+        chain += [ones] + [1] * int(bit)
+        ones = 2 * ones + int(bit)
+    return chain
+
+
 class Builder:
     """Writes a program, sharing equal steps and folding whatever needs no multiplier."""
 
@@ -124,11 +137,9 @@ class Builder:
 
     def inverse_by_products(self, a: Sum) -> Sum:
         """Itoh and Tsujii's a^(2^m - 2), in about log2(m) products, for fields too large for a table."""
-        run, ones = a, 1  # run = a^(2^ones - 1)
-        for bit in f"{self.field.m - 1:b}"[1:]:
-            run, ones = self.mul(self.square(run, ones), run), 2 * ones
-            if bit == "1":
-                run, ones = self.mul(self.square(run), a), ones + 1
+        run = a
+        for squarings in itoh_tsujii_chain(self.field.m):
+            run = self.mul(self.square(run, squarings), run if squarings > 1 else a)
         return self.square(run)
 
     def select(self, test: Sum, if_zero: Sum, otherwise: Sum) -> Sum:

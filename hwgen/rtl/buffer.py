@@ -1,0 +1,103 @@
+"""Where a word waits for its errors to be found."""
+
+from __future__ import annotations
+
+from amaranth import Cat, EnableInserter, Module, Mux, Signal, Value
+from amaranth.lib.memory import Memory
+from amaranth.lib.wiring import In, Out
+
+from hwgen.rtl.block import Block
+from hwgen.rtl.counter import Burst, Counter, counter_luts, later, lfsr_next
+from hwgen.rtl.logic import delay, register, wire
+
+# Small stores go in flip-flops, middling ones in LUT RAM and large ones in block RAM.
+FLIP_FLOP_DEPTH, FLIP_FLOP_BITS, LUT_RAM_BITS = 16, 64, 1024
+_LUT_RAM_DEPTH, _LUT_RAM_WIDTH, _LUT_RAM_LUTS = 16, 4, 6
+
+
+def _block_ram(m: Module, data: Value, write: Value | int, write_at: Value, read_at: Value) -> Value:
+    """Write, and read two clocks later. No address is read as it is written, and synthesis is told so."""
+    m.submodules.ram = ram = Memory(
+        shape=len(data), depth=2 ** len(write_at), init=[], attrs={"no_rw_check": 1}
+    )
+    writer, reader = ram.write_port(), ram.read_port()
+    m.d.comb += [writer.en.eq(write), writer.addr.eq(write_at), writer.data.eq(data), reader.addr.eq(read_at)]
+    return register(m, reader.data, "word")  # the RAM's own output is the slowest path in most cores
+
+
+class DelayLine(Block):
+    """`o` is `i` as it was `latency` clocks ago.
+
+    In LUT RAM the line snakes through the columns of one memory of 16 words, so it needs one
+    address and no multiplexer however long it is.
+    """
+
+    def __init__(self, bits: int, latency: int) -> None:
+        self.latency = latency
+        small = latency <= FLIP_FLOP_DEPTH or bits * latency <= FLIP_FLOP_BITS
+        self._in_block_ram = not small and bits * latency > LUT_RAM_BITS
+        self._turns = 0 if small or self._in_block_ram else latency // (_LUT_RAM_DEPTH + 1)
+        columns = -(-self._turns * bits // _LUT_RAM_WIDTH)
+        self.luts = counter_luts(latency) if self._in_block_ram else _LUT_RAM_LUTS * columns + (columns > 0)
+        super().__init__({"i": In(bits), "o": Out(bits)})
+
+    def elaborate(self, platform: object) -> Module:
+        m, value, bits = Module(), self.i, len(self.i)
+        if self._in_block_ram:
+            ahead = Counter(m, self.latency - 1, name="ahead").state
+            address = register(m, ahead, "address")
+            m.d.comb += self.o.eq(_block_ram(m, value, 1, address, ahead))
+            return m
+        if self._turns:
+            m.submodules.ram = ram = Memory(shape=bits * self._turns, depth=_LUT_RAM_DEPTH, init=[])
+            writer, reader = ram.write_port(), ram.read_port(domain="comb")
+            address = Signal(range(_LUT_RAM_DEPTH))
+            m.d.sync += address.eq(lfsr_next(address) ^ Cat(~address[:-1].any(), 0, 0, 0))  # visits zero too
+            turns = Cat(value, register(m, reader.data, "turns"))
+            m.d.comb += [writer.en.eq(1), writer.addr.eq(address), writer.data.eq(turns[:-bits])]
+            m.d.comb += reader.addr.eq(address)
+            value = turns[-bits:]
+        m.d.comb += self.o.eq(delay(m, value, self.latency - self._turns * (_LUT_RAM_DEPTH + 1), "line"))
+        return m
+
+
+class WordBuffer(Block):
+    """Takes a word's beats at any pace, and gives them without gaps from `latency` clocks after the last.
+
+    A small buffer is two shift registers that take turns, one filling while the other empties into
+    a delay line, so it has no addresses. A large one is a block RAM with LFSRs for pointers.
+    Throughput: a word every `interval` clocks. `latency` is at least 2, or 1 for words of one beat.
+    """
+
+    def __init__(self, bits: int, beats: int, latency: int, interval: int) -> None:
+        self.beats, self.latency, self.interval = beats, latency, interval
+        self._depth = min(beats + latency, beats * (latency // interval + 2))
+        self._in_block_ram = beats > 1 and latency > 3 and self._depth > 2 * FLIP_FLOP_DEPTH
+        self._in_block_ram &= bits * (2 * beats + latency) > LUT_RAM_BITS
+        self._banks = [DelayLine(bits, beats) for _ in range(2 * (beats > 1))]
+        self._line = DelayLine(bits, latency - (beats > 1))
+        self.luts = sum(part.luts for part in (*self._banks, self._line)) + (bits + 3) * (beats > 1)
+        if self._in_block_ram:
+            self.luts = 5 + counter_luts(beats) + counter_luts(latency)
+        super().__init__({"valid": In(1), "last": In(1), "i": In(bits), "o": Out(bits)})
+
+    def elaborate(self, platform: object) -> Module:
+        m, ended = Module(), self.valid & self.last
+        if self._in_block_ram:
+            reading = Burst(m, later(m, ended, self.latency - 3, self.interval), self.beats, "reading").active
+            period = 2 ** self._depth.bit_length() - 1
+            write_at = Counter(m, period, self.valid, "write_at").state
+            read_at = Counter(m, period, reading, "read_at").state
+            m.d.comb += self.o.eq(_block_ram(m, self.i, self.valid, write_at, read_at))
+            return m
+        value = self.i
+        if self._banks:
+            filling = Signal()
+            m.d.sync += filling.eq(filling ^ ended)
+            for j, (bank, emptying) in enumerate(zip(self._banks, (filling, ~filling), strict=True)):
+                m.submodules[f"bank{j}"] = EnableInserter(wire(m, self.valid | emptying, "shift"))(bank)
+                m.d.comb += bank.i.eq(self.i)
+            value = Mux(filling, self._banks[0].o, self._banks[1].o)
+        m.submodules.line = self._line
+        m.d.comb += [self._line.i.eq(value), self.o.eq(self._line.o)]
+        return m

@@ -1,0 +1,113 @@
+"""From an Amaranth component to Verilog-2005 that repeats byte for byte."""
+
+from __future__ import annotations
+
+import re
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from amaranth.back import rtlil
+from amaranth.hdl import Const, Fragment
+from amaranth.hdl._ast import Assign
+from amaranth.hdl._ir import PortDirection
+from amaranth.lib.wiring import Component, In
+
+from hwgen import _tools
+from hwgen._errors import ToolError
+
+# Amaranth's own script leaves `always @*` blocks, which Icarus does not fire at time 0. Here `opt`
+# turns them into assignments, and finds each register's enable and reset.
+_SCRIPT = """
+read_rtlil core.il; proc; opt -purge -keepdc; memory_collect; opt_clean -purge
+attrmap -remove src -remove amaranth.hierarchy -remove unused_bits -remove hdlname
+attrmap -modattr -remove generator -remove top -remove src
+write_verilog core.v
+"""
+
+# A file holds several modules, registers have initial values, and Yosys names whole vectors of
+# which some bits are read, or feed others.
+STYLE_WAIVERS = ("DECLFILENAME", "PROCASSINIT", "UNUSEDSIGNAL")
+
+
+def emit(component: Component, name: str, header: list[str]) -> str:
+    """The component as module `name` under a comment. Its parts are modules called `name`_part."""
+    with tempfile.TemporaryDirectory() as folder:
+        work = Path(folder)
+        (work / "core.il").write_text(_plain_names(_netlist(component, name), name), encoding="utf-8")
+        done = _tools.find("yosys").run("-q", "-p", "; ".join(_SCRIPT.strip().splitlines()), cwd=work)
+        if done.status:
+            raise ToolError(f"Yosys could not write the Verilog:\n{done.tail()}")
+        modules = re.findall(r"(?ms)^module .*?^endmodule\n", (work / "core.v").read_text(encoding="utf-8"))
+    comment = [f"// {part}".rstrip() for line in header for part in _printable(line).splitlines() or [""]]
+    waive, restore = ([f"/* verilator lint_{to} {each} */" for each in STYLE_WAIVERS] for to in ("off", "on"))
+    return "\n".join([*comment, "", *waive, "", *map(_roll_up_zeros, _merge_twins(modules)), *restore, ""])
+
+
+def _printable(line: str) -> str:
+    return re.sub(r"[^\n -~]", "?", line)
+
+
+def _fragments(fragment: Fragment) -> Iterator[Fragment]:
+    yield fragment
+    for part, *_ in fragment.subfragments:
+        yield from _fragments(part)
+
+
+def _netlist(component: Component, name: str) -> str:
+    """RTLIL in which every part keeps the ports that its signature gives it.
+
+    Amaranth merges signals that are wired together and then invents ports for the merged bits. An
+    OR with zero keeps a port's two sides apart until Yosys removes it.
+    """
+    top = Fragment.get(component, None)
+    parts = [part for each in _fragments(top) for part in each.origins or () if isinstance(part, Component)]
+    ports = {id(port) for part in parts for *_, port in part.signature.flatten(part)}
+    for fragment in _fragments(top):
+        statements = fragment.statements.get("comb", [])
+        for at, statement in enumerate(statements):
+            if isinstance(statement, Assign) and id(statement.lhs) in ports:
+                statements[at] = statement.lhs.eq(statement.rhs | Const(0, len(statement.lhs)))
+    outer = {
+        "__".join(map(str, path)): (port, PortDirection.Input if member.flow == In else PortDirection.Output)
+        for path, member, port in component.signature.flatten(component)
+    }
+    return rtlil.convert(top, name=name, ports=outer, emit_src=False)
+
+
+def _plain_names(text: str, top: str) -> str:
+    """Names that need no escapes and hide no others: `top_chien u_chien` for a part, `state_12_` for `state$12`."""
+    path = rf"\\{re.escape(top)}\.(?:core\.)?(\S+)"
+    text = re.sub(rf"(cell {path} \\)", r"\1u_", text)
+    text = re.sub(path, lambda found: f"\\{top}_{found[1].replace('.', '_')}", text)
+    return re.sub(r"(?<=\w)\$(\d+)", r"_\1_", text.replace("\\$signature__", "\\ram_"))
+
+
+def _roll_up_zeros(module: str) -> str:
+    """Clear a RAM in a loop, where Yosys writes a line for each word."""
+    return re.sub(
+        r"  initial begin\n(?:    (\w+)\[(\d+)\] = (\d+'h)0+;\n)+  end\n",
+        r"  integer \1_word;\n  initial for (\1_word = 0; \1_word <= \2; \1_word = \1_word + 1) \1[\1_word] = \g<3>0;\n",
+        module,
+    )
+
+
+def _merge_twins(modules: list[str]) -> list[str]:
+    """Keep one definition of modules that differ in name alone; Amaranth writes one for each instance."""
+    while True:
+        kept: dict[str, str] = {}
+        twins = {}
+        for module in modules:
+            name, _, body = module.removeprefix("module ").partition("(")
+            if kept.setdefault(body, name) != name:
+                twins[name] = kept[body]
+        if not twins:
+            return modules
+        modules = [
+            re.sub(
+                r"(?m)^  (\S+) (?=\S+ \($)",
+                lambda cell: f"  {twins.get(cell[1], cell[1])} ",
+                f"module {name}({body}",
+            )  # noqa: B023
+            for body, name in kept.items()
+        ]
