@@ -125,21 +125,28 @@ def test_long_codes_encode_by_division_to_the_same_words(monkeypatch):
 
 def test_records():
     assert load("qr31").record() == {
-        "n": 31, "k": 16, "d": 7, "t": 3, "q": 2, "symbol_bits": 1,
-        "generator_poly": "0xe309", "extension": None,
+        "n": 31,
+        "k": 16,
+        "d": 7,
+        "t": 3,
+        "q": 2,
+        "symbol_bits": 1,
+        "generator_poly": "0xe309",
+        "extension": None,
     }
     assert load("j83b-rs-128-122", mask="0x181").record() == {
-
-            "n": 128,
-            "k": 122,
-            "d": 7,
-            "t": 3,
-            "q": 128,
-            "symbol_bits": 7,
-            "field_poly": "0x89",
-            "element": 2
-        ,
-        "first_root": 1, "root_step": 1, "extension": "evaluate_at_next_root", "mask": [0] * 126 + [3, 1],
+        "n": 128,
+        "k": 122,
+        "d": 7,
+        "t": 3,
+        "q": 128,
+        "symbol_bits": 7,
+        "field_poly": "0x89",
+        "element": 2,
+        "first_root": 1,
+        "root_step": 1,
+        "extension": "evaluate_at_next_root",
+        "mask": [0] * 126 + [3, 1],
     }
     assert np.shape(load("rs", n=15, k=11, extend=2).record()["check_matrix"]) == (6, 17)
 
@@ -151,6 +158,10 @@ def test_information_positions():
     assert "message: at positions 2, 4, 5, 6, 8..14, counted from 0" in textbook.describe()
     assert load("linear", check_matrix=HAMMING, information_positions="2,4..6,8..14").k == 11
     assert load("linear", check_matrix=[[1, 0, 1], [0, 1, 1]]).information_positions == (0,)
+
+
+def test_beta_is_a_root_of_a_given_generator():
+    assert load("golay23").base_set == load("golay-23-12-ae3").base_set == (1,)
 
 
 def test_the_parents_radius():

@@ -30,6 +30,7 @@ MATRICES = [
     "10101\n01100\n00011\n",
     "1 0 1 0 1\n0\t1\t1\t0\t0\n0 0 0 1 1",
     '1,0,1,0,1,\n"0","1","1","0","0"\n0,0,0,1,1\n,,,,\n',
+    "sep=,\n1E+00,0,1,0,1\n0,1,1,0,0\n0,0,0,1,1\n",
     "1;0;1;0;1\n0;1;1;0;0\n0;0;0;1;1\n",
     "H = [[1, 0, 1, 0, 1],\n     [0, 1, 1,\n 0, 0],\n     [0, 0, 0, 1, 1]]\n",
     "H = np.array([[1,0,1,0,1],[0,1,1,0,0],[0,0,0,1,1]], dtype=np.uint8)\n",
@@ -76,6 +77,7 @@ def test_files_read_the_same_however_they_are_saved(save, tmp_path):
         (16, "1 2 3 4 -1", "symbol 5 is '-1', out of range"),
         (16, "1 2 3 4 1.5", "symbol 5 is '1.5', which is no number"),
         (16, "1 2 a 4 5", "symbol 3 is 'a'.*0x hex"),
+        (16, "#DIV/0!,2,3,4,5", "symbol 1 is '#DIV/0!'"),
         (16, "1,2,,3,4,5", "symbol 3 is empty"),
     ],
 )

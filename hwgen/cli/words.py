@@ -69,7 +69,7 @@ def _decode(args: argparse.Namespace) -> int:
     if failures and not args.json:
         timed_out = f" ({late} for lack of time)" if late else ""
         logging.getLogger(__name__).warning(
-            f"{failures} of {total} words could not be decoded{timed_out} and are unchanged; --json shows which"
+            f"{failures} of {total} words failed{timed_out} and are unchanged; --json shows which"
         )
     return 0
 

@@ -69,7 +69,10 @@ def cyclic(
             f"the generator {quote(generator)} does not divide x^{n} - 1: write its leading term too, "
             "and for a shortened code give the full length as --n, with --shorten"
         )
-    return _from_zeros("cyclic", field, locators, beta, n, roots)
+    # The generator alone fixes the wire, so beta is free: make it a root, as textbooks do.
+    unit = min((z for z in roots if gcd(z, n) == 1), default=1)
+    roots = {z * pow(unit, -1, n) % n for z in roots}
+    return _from_zeros("cyclic", field, locators, locators.pow(beta, unit), n, roots)
 
 
 def bch(
@@ -203,7 +206,7 @@ def linear(
     return from_check_matrix(fields.alphabet(q, field_poly), np.array(check_matrix), information_positions)
 
 
-FAMILIES: dict[str, Callable[..., Code]] = {f.__name__: f for f in (qr, cyclic, bch, rs, cauchy, linear)}  # type: ignore[misc]
+FAMILIES: dict[str, Callable[..., Code]] = {f.__name__: f for f in (qr, cyclic, bch, rs, cauchy, linear)}
 
 
 def _from_zeros(

@@ -13,7 +13,8 @@ from typing import BinaryIO
 from hwgen._errors import InputError, LimitError
 
 MAX_LINE = 1 << 22  # characters
-_COMMENT = re.compile(r"#|//|%")
+# A spreadsheet's error cell is no comment: taking it for one would drop a row unseen.
+_COMMENT = re.compile(r"#(?!N/A\b|[A-Z/0]{3,7}!|NAME\?)|//|(?<![0-9])%|^(?i:sep)=.(?!\S)|^```")
 
 
 @contextmanager

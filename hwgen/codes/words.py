@@ -21,7 +21,7 @@ _BATCH_SYMBOLS = 1 << 18
 _BATCH_WORDS = 4096
 _SEPARATOR = re.compile(r" ?[,;] ?| ")
 _DIGITS = re.compile(r"[0-9?]+")
-_FLOAT = re.compile(r"[+-]?[0-9]{1,9}\.[0-9]{0,20}(?:[eE][+-]?[0-9]{1,2})?")
+_FLOAT = re.compile(r"[+-]?[0-9]{1,9}(?:\.[0-9]{0,20})?(?:[eE][+-][0-9]{1,2})?")  # 1e2 may be bare hex
 
 
 def read_text(
@@ -112,8 +112,7 @@ def symbol(cell: str) -> int | None:
     """A cell's value, or None. numpy and spreadsheets write whole numbers as 1.0 or 1.000e+00."""
     if _FLOAT.fullmatch(cell):
         return int(float(cell)) if float(cell).is_integer() else None
-    # Among hex bytes that lack their 0x, 0b1 would pass for binary.
-    return None if cell.lower().startswith(("0b", "0o")) else as_integer(cell)
+    return as_integer(cell)
 
 
 def _parse(line: str, length: int, q: int, known: dict[str, int]) -> list[int]:
