@@ -10,6 +10,9 @@ from cocotb_tools.runner import get_runner
 
 def main(job: dict[str, Any]) -> None:
     tests, here = Path(job["tests"]), Path.cwd()
+    root, module = tests.parent, tests.stem
+    while (root / "__init__.py").exists():
+        root, module = root.parent, f"{root.name}.{module}"
     runner = get_runner(job["sim"])
     runner.build(
         sources=job["sources"],
@@ -24,9 +27,9 @@ def main(job: dict[str, Any]) -> None:
         import resource
 
         resource.setrlimit(resource.RLIMIT_CPU, (job["cpu_seconds"], job["cpu_seconds"]))
-    sys.path.insert(0, str(tests.parent))
+    sys.path.insert(0, str(root))
     runner.test(
-        test_module=tests.stem,
+        test_module=module,
         hdl_toplevel=job["top"],
         test_filter=job["only"],
         seed=1,

@@ -1,0 +1,168 @@
+"""`build`, `generate`, `verify`, `synth` and `tools`: the commands that make and check a core folder."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import signal
+import threading
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from hwgen._errors import InputError
+from hwgen.cli.arguments import add_code_arguments, add_hardware_arguments, code_from, options_from
+
+if TYPE_CHECKING:
+    from hwgen.flow.core import Core
+
+_Handler = Callable[[argparse.Namespace], int]
+
+
+def register(subparsers: Any) -> None:
+    def add(name: str, handler: _Handler, summary: str, *groups: Callable[[Any], None]) -> Any:
+        parser = subparsers.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+        parser.set_defaults(handler=_stopping_cleanly(handler))
+        for add_group in groups:
+            add_group(parser)
+        return parser
+
+    code = (_add_output, add_code_arguments, add_hardware_arguments)
+    add("build", _build, "generate, verify and synthesise a core", *code, _add_simulation, _add_target)
+    add("generate", _generate, "write a core folder: Verilog, core.json and a bench", *code)
+    verify = add("verify", _verify, "check a core's Verilog against the model", _add_folder, _add_simulation)
+    synth = add("synth", _synth, "measure a core's size and clock rate", _add_folder, _add_target)
+    for parser in (verify, synth):
+        parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    tools = add("tools", _fetch_tools, "find or fetch the outside programs ahead of time")
+    tools.add_argument(
+        "names", nargs="*", metavar="TOOL", help="such as verilator (default: what build uses)"
+    )
+    tools.add_argument("--path", action="store_true", help="print only their folders, to add to PATH")
+
+
+def _add_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--out", metavar="DIR", help="the core folder (default build/NAME)")
+    parser.add_argument("--name", help="how the modules' names begin (default: the code's name)")
+
+
+def _add_folder(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", metavar="DIR", help="a folder that `hwgen generate` wrote")
+
+
+def _add_simulation(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--sim", choices=("icarus", "verilator"), default="icarus", help="the simulator (default icarus)"
+    )
+    parser.add_argument(
+        "--words", type=_at_least(1), metavar="N", help="how many different words (default: to suit the core)"
+    )
+    parser.add_argument("--seed", type=_at_least(0), default=1, metavar="S", help="which words (default 1)")
+
+
+def _add_target(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--target",
+        choices=("ecp5", "ice40", "gowin", "xilinx"),
+        default="ecp5",
+        help="the FPGA (default ecp5)",
+    )
+
+
+def _at_least(least: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not text.isdecimal() or int(text) < least:
+            raise argparse.ArgumentTypeError(f"give a whole number, {least} or more, not {text!r}")
+        return int(text)
+
+    return parse
+
+
+def _stopping_cleanly(handler: _Handler) -> _Handler:
+    """Treat a request to end like Ctrl-C, so that tools are stopped and a half-made change is undone."""
+
+    def wrapped(args: argparse.Namespace) -> int:
+        if threading.current_thread() is not threading.main_thread():
+            return handler(args)
+        earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
+        try:
+            return handler(args)
+        finally:
+            signal.signal(signal.SIGTERM, earlier)
+
+    return wrapped
+
+
+def _build(args: argparse.Namespace) -> int:
+    from hwgen.flow import summary
+    from hwgen.flow.synth import synth
+    from hwgen.flow.verify import verify
+
+    core = _write_core(args)
+    verified = verify(core, args.sim, args.words, args.seed)
+    lines = [*summary.describe_core(core), "", *summary.describe_verification(verified)]
+    try:
+        if verified["passed"]:
+            lines += ["", *summary.describe_synthesis(synth(core, args.target))]
+    finally:
+        print("\n".join(lines))
+    return 0 if verified["passed"] else 1
+
+
+def _generate(args: argparse.Namespace) -> int:
+    from hwgen.flow.summary import describe_core
+
+    print("\n".join(describe_core(_write_core(args))))
+    return 0
+
+
+def _write_core(args: argparse.Namespace) -> Core:
+    from hwgen.flow.names import check_name
+
+    if args.name is not None:
+        check_name(args.name)  # before any slow work on the code
+    if args.out == "":
+        raise InputError("--out is empty: name a folder, or leave it out")
+    code, options = code_from(args), options_from(args)
+
+    from hwgen.flow.generate import generate
+
+    return generate(code, options, args.out, args.name)
+
+
+def _verify(args: argparse.Namespace) -> int:
+    from hwgen.flow.core import Core
+    from hwgen.flow.summary import describe_verification
+    from hwgen.flow.verify import verify
+
+    result = verify(Core.open(args.folder), args.sim, args.words, args.seed)
+    print(json.dumps(result) if args.json else "\n".join(describe_verification(result)))
+    return 0 if result["passed"] else 1
+
+
+def _synth(args: argparse.Namespace) -> int:
+    from hwgen.flow.core import Core
+    from hwgen.flow.summary import describe_synthesis
+    from hwgen.flow.synth import synth
+
+    result = synth(Core.open(args.folder), args.target)
+    print(json.dumps(result) if args.json else "\n".join(describe_synthesis(result)))
+    return 0
+
+
+def _fetch_tools(args: argparse.Namespace) -> int:
+
+    from hwgen._tools import TOOLS, find
+
+    if unknown := [name for name in args.names if name not in TOOLS]:
+        raise InputError(f"there is no tool {unknown[0]!r}: choose from {', '.join(TOOLS)}")
+    tools = [find(name) for name in args.names or ("icarus", "yosys", "nextpnr-ecp5")]
+    if args.path:
+        print(os.pathsep.join(dict.fromkeys(str(tool.folder) for tool in tools if tool.folder)))
+    else:
+        print(
+            "\n".join(
+                f"{tool.name} {tool.version}: {tool.folder or 'installed with hwgen'}" for tool in tools
+            )
+        )
+    return 0

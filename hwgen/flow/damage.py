@@ -1,0 +1,111 @@
+"""The kinds of damage that a decoder is tried on: each weight, and the patterns that decoders get wrong."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+from random import Random
+
+import numpy as np
+
+from hwgen.algebra import polynomial
+from hwgen.algebra.field import Array, cyclotomic_coset
+from hwgen.codes import Code, CyclicCode
+
+
+@dataclass(frozen=True)
+class Damage:
+    kind: str
+    error: Array
+    """Added to the plain codeword. At an erased position it may be zero."""
+    erased: Sequence[int] = ()
+
+    def within_radius(self, code: Code) -> bool:
+        errors = np.count_nonzero(np.delete(self.error, list(self.erased)))
+        return bool(2 * errors + len(self.erased) < code.d)
+
+
+def rounds(code: Code, erasures: bool, random: Random) -> Iterator[list[Damage]]:
+    """Endless rounds. Each tries every kind afresh, the most telling first."""
+    channel = _Channel(code, random)
+    for turn in count():
+        yield list(channel.round(turn, erasures))
+
+
+class _Channel:
+    def __init__(self, code: Code, random: Random) -> None:
+        self.code, self.random = code, random
+
+    def round(self, turn: int, erasures: bool) -> Iterator[Damage]:
+        code, t, random = self.code, self.code.t, self.random
+        yield self.hit(t, ends=turn % 2 == 0)
+        yield self.hit(t + 1, ends=turn % 2 == 1)
+        if erasures:
+            some = random.randrange(code.d)
+            for erased in dict.fromkeys([code.d - 1, code.d, 1, some]):
+                radius = max(code.d - 1 - erased, 0) // 2
+                yield self.hit(radius, erased, ends=bool(random.getrandbits(1)))
+                yield self.hit(radius + 1, erased)
+            yield self.hit(random.randint(0, (code.d - 1 - some) // 2), some)
+            yield self.hit(0, [code.n, random.randint(min(code.d, code.n), code.n)][turn % 2])
+        for weight in [*range(t), t + 2]:
+            if weight or turn % 4 == 0:
+                yield self.hit(weight, ends=random.randrange(3) == 0)
+        if t:
+            start = [0, code.n - t, random.randint(0, code.n - t)][turn % 3]
+            burst = np.zeros(code.n, np.int64)
+            burst[start : start + t] = self.value()  # equal values can cancel in a syndrome
+            yield Damage(f"a burst of {_count(t, 'equal error')}", burst)
+            if turn:
+                yield self.hit(t)
+        yield Damage("noise", np.array([random.randrange(code.field.order) for _ in range(code.n)]))
+        if isinstance(code, CyclicCode) and code.zeros:
+            yield from self.decoys(code)
+
+    def hit(self, errors: int, erasures: int = 0, ends: bool = False) -> Damage:
+        code, random = self.code, self.random
+        erasures = min(erasures, code.n)
+        errors = min(errors, code.n - erasures)
+        places = random.sample(range(code.n), errors + erasures)
+        if ends:
+            edges = [*random.sample([0, code.n - 1], 2), *random.sample([code.k - 1, code.k, code.n - 2], 3)]
+            places = list(dict.fromkeys([*(edge % code.n for edge in edges), *places]))[: len(places)]
+            random.shuffle(places)
+        error = np.zeros(code.n, np.int64)
+        for index, place in enumerate(places):
+            error[place] = self.value() if index < errors or random.randrange(3) else 0
+        kind = _count(errors, "error") + (f" and {_count(erasures, 'erasure')}" if erasures else "")
+        return Damage(kind + (", at the ends" if ends and places else ""), error, sorted(places[errors:]))
+
+    def decoys(self, code: CyclicCode) -> Iterator[Damage]:
+        """Words that look correctable to a decoder that skips one check. Noise almost never does."""
+        field, big, random = code.field, code.locator_field, self.random
+
+        def decoy(kind: str, remainder: Array, errors: int) -> Damage:
+            error = self.hit(errors).error
+            parity = slice(code.body - len(remainder), code.body)
+            error[parity] = field.add(error[parity], field.mul(remainder[::-1], self.value()))
+            return Damage(f"{kind}, and {_count(errors, 'error')}", error)
+
+        spoiled = cyclotomic_coset(random.choice(code.base_set), code.parent_n, field.order)
+        others = polynomial.from_roots(
+            big, [big.pow(code.beta, i) for i in sorted(code.zeros - set(spoiled))]
+        )
+        symbol = {int(image): index for index, image in enumerate(code.embedding)}
+        pattern = np.array([symbol[int(coefficient)] for coefficient in others])
+        yield decoy(f"a wrong S{spoiled[0]} alone", pattern, random.randint(0, code.t))
+        if code.body < code.parent_n and code.t:
+            degree = random.choice([code.body, code.parent_n - 1, random.randrange(code.body, code.parent_n)])
+            remainder = np.ones(1, np.int64)
+            for bit in f"{degree:b}":  # x^degree modulo the generator
+                square = np.pad(polynomial.multiply(field, remainder, remainder), (int(bit), 0))
+                remainder = polynomial.divide(field, square, code.generator)[1]
+            yield decoy("an error in the shortened part", remainder, random.randrange(code.t))
+
+    def value(self) -> int:
+        return self.random.randrange(1, self.code.field.order)
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"

@@ -1,0 +1,124 @@
+"""Writes files into a core folder, all or none, and never at the cost of a file of the user's.
+
+The ledger lists what hwgen wrote there, in the format of `sha256sum`. A file outside it is never
+touched, and one that has changed since is kept under another name.
+"""
+
+from __future__ import annotations
+
+import logging
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from hashlib import sha256
+from itertools import count
+from pathlib import Path
+
+from hwgen._errors import InputError
+
+log = logging.getLogger(__name__)
+
+LEDGER = ".hwgen.sha256"
+
+
+def write(folder: Path, files: Mapping[str, bytes], obsolete: Callable[[str], bool] | None = None) -> None:
+    """Put `files` into `folder`, and remove those of hwgen's other files that are `obsolete`."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with _alone_in(folder), tempfile.TemporaryDirectory(prefix=".hwgen-", dir=folder) as stage:
+            _write(folder, Path(stage), files, obsolete)
+    except OSError as error:
+        raise InputError(
+            f"cannot write {error.filename or folder}: {error.strerror}. Choose a folder that you can write"
+        ) from None
+
+
+def is_inside(name: str) -> bool:
+    """Whether a relative path stays within its folder."""
+    return bool(name) and not Path(name).anchor and ".." not in Path(name).parts
+
+
+def _write(
+    folder: Path, stage: Path, files: Mapping[str, bytes], obsolete: Callable[[str], bool] | None
+) -> None:
+    ledger = _read(folder)
+    hashes = {name: sha256(content).hexdigest() for name, content in files.items()}
+    dropped = [name for name in ledger if name not in files and obsolete and obsolete(name)]
+    moves: list[tuple[Path, Path]] = []
+    backups = []
+    for i, name in enumerate([*files, *dropped]):
+        path, found = folder / name, _hash(folder / name)
+        if found is not None and found in (ledger.get(name), hashes.get(name)):
+            moves.append((path, stage / f"old{i}"))
+        elif found is not None and name in files:
+            if name not in ledger:
+                raise InputError(
+                    f"{path} is in the way, and hwgen did not write it: move it, or choose another folder"
+                )
+            backups.append((path, _unused_name(path)))
+        if name in files:
+            (stage / f"new{i}").write_bytes(files[name])
+            moves.append((stage / f"new{i}", path))
+    entries = {name: value for name, value in ledger.items() if name not in dropped} | hashes
+    (stage / LEDGER).write_bytes("".join(f"{entries[name]}  {name}\n" for name in sorted(entries)).encode())
+    _move_all([*backups, *moves, (stage / LEDGER, folder / LEDGER)])
+    for path, backup in backups:
+        log.warning("%s had been edited: that version is now %s", path, backup.name)
+    for name in dropped:
+        if Path(name).parent.name:
+            with suppress(OSError):
+                (folder / name).parent.rmdir()  # only if that left it empty
+
+
+def _move_all(moves: list[tuple[Path, Path]]) -> None:
+    begun = []
+    try:
+        for source, target in moves:
+            target.parent.mkdir(exist_ok=True)
+            begun.append((source, target))
+            source.replace(target)
+    except BaseException:
+        # The last move, of the ledger, commits the rest.
+        if len(begun) < len(moves) or os.path.lexists(begun[-1][0]):
+            for source, target in reversed(begun):
+                if not os.path.lexists(source):
+                    target.replace(source)
+        raise
+
+
+def _read(folder: Path) -> dict[str, str]:
+    try:
+        lines = (folder / LEDGER).read_text("utf-8", "replace").splitlines()
+    except FileNotFoundError:
+        return {}
+    return {line[66:]: line[:64] for line in lines if is_inside(line[66:])}
+
+
+def _hash(path: Path) -> str | None:
+    """None if nothing is there, and "" for what hwgen never writes: a link or a folder."""
+    if not os.path.lexists(path):
+        return None
+    return sha256(path.read_bytes()).hexdigest() if path.is_file() and not path.is_symlink() else ""
+
+
+def _unused_name(path: Path) -> Path:
+    names = (path.with_name(f"{path.name}.edited{i if i > 1 else ''}") for i in count(1))
+    return next(name for name in names if not os.path.lexists(name))
+
+
+@contextmanager
+def _alone_in(folder: Path) -> Iterator[None]:
+    if sys.platform == "win32":
+        yield
+        return
+    import fcntl
+
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        with suppress(OSError):  # some network file systems cannot lock a folder
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(descriptor)

@@ -1,0 +1,38 @@
+"""Verilator's lint, with every warning but those of style."""
+
+from __future__ import annotations
+
+import tempfile
+from pathlib import Path
+
+from hwgen import _tools
+from hwgen.flow.core import Core, Part
+
+WAIVED = {
+    "DECLFILENAME": "a core's modules share one file",
+    "PROCASSINIT": "registers have an initial value as well as a reset",
+    "UNUSEDSIGNAL": "some bits of a named value are not read",
+}
+FLAGS = ("-Wall", *(f"-Wno-{warning}" for warning in WAIVED))
+
+
+def lint(core: Core, part: Part) -> list[str]:
+    """Verilator's complaints about the part as Verilog-2005, a line each; none if it is clean."""
+    verilator = _tools.find("verilator")
+    with tempfile.TemporaryDirectory(prefix="hwgen-lint-") as name:
+        core.copy_sources(part, Path(name))
+        done = verilator.run(
+            *(
+                "--lint-only",
+                "--default-language",
+                "1364-2005",
+                *FLAGS,
+                "--top-module",
+                part.top,
+                *part.files,
+            ),
+            cwd=Path(name),
+        )
+    if not done.status:
+        return []
+    return [line for line in done.output.splitlines() if line.startswith("%")] or [done.tail() or "no reply"]
