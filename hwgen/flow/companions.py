@@ -13,7 +13,6 @@ from hwgen import __version__
 from hwgen.flow import vectors
 from hwgen.flow.bench.words import Job
 from hwgen.flow.core import Core
-from hwgen.flow.lint import FLAGS
 
 
 def bench_files() -> dict[str, bytes]:
@@ -33,7 +32,6 @@ def companions(core: Core) -> dict[str, bytes]:
             name=name,
             version=__version__,
             description=json.dumps(summary),
-            lint_flags=", ".join(FLAGS),
         ),
         **{f"bench/{role}.json": vectors.dump(job) for role, job in jobs.items()},
         **_loop(core, jobs["encoder"], jobs["decoder"]),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import logging
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
 from hashlib import sha256
@@ -88,7 +88,8 @@ class Core:
     def part(self, role: str) -> Part:
         known = {field.name for field in fields(Part)}
         record = {key: value for key, value in self.manifest[role].items() if key in known}
-        return Part(**record | {"role": role, "symbol_bits": self.manifest["code"]["symbol_bits"]})
+        record.update(role=role, symbol_bits=self.manifest["code"]["symbol_bits"])
+        return Part(**record)
 
     @property
     def parts(self) -> list[Part]:
@@ -172,9 +173,10 @@ def _are_files(names: Any) -> bool:
     return isinstance(names, list) and bool(names) and all(map(is_file, names))
 
 
+_Rules = dict[str, tuple[Callable[[Any], bool], str]]
 _COUNT = (_is_count, "a positive integer")
-_CODE_KEYS = {"n": _COUNT, "k": _COUNT, "d": _COUNT, "symbol_bits": _COUNT}
-_PART_KEYS = {
+_CODE_KEYS: _Rules = {"n": _COUNT, "k": _COUNT, "d": _COUNT, "symbol_bits": _COUNT}
+_PART_KEYS: _Rules = {
     "top": (is_identifier, "a Verilog identifier"),
     "files": (_are_files, "a list of Verilog files inside the folder"),
     "width": _COUNT,

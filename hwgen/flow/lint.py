@@ -1,4 +1,4 @@
-"""Verilator's lint, with every warning but those of style."""
+"""Verilator's lint, with every warning on. The Verilog itself waives those that concern only style."""
 
 from __future__ import annotations
 
@@ -8,12 +8,7 @@ from pathlib import Path
 from hwgen import _tools
 from hwgen.flow.core import Core, Part
 
-WAIVED = {
-    "DECLFILENAME": "a core's modules share one file",
-    "PROCASSINIT": "registers have an initial value as well as a reset",
-    "UNUSEDSIGNAL": "some bits of a named value are not read",
-}
-FLAGS = ("-Wall", *(f"-Wno-{warning}" for warning in WAIVED))
+_FLAGS = ("--lint-only", "-Wall", "--default-language", "1364-2005")
 
 
 def lint(core: Core, part: Part) -> list[str]:
@@ -21,18 +16,7 @@ def lint(core: Core, part: Part) -> list[str]:
     verilator = _tools.find("verilator")
     with tempfile.TemporaryDirectory(prefix="hwgen-lint-") as name:
         core.copy_sources(part, Path(name))
-        done = verilator.run(
-            *(
-                "--lint-only",
-                "--default-language",
-                "1364-2005",
-                *FLAGS,
-                "--top-module",
-                part.top,
-                *part.files,
-            ),
-            cwd=Path(name),
-        )
+        done = verilator.run(*_FLAGS, "--top-module", part.top, *part.files, cwd=Path(name))
     if not done.status:
         return []
     return [line for line in done.output.splitlines() if line.startswith("%")] or [done.tail() or "no reply"]
