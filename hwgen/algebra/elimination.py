@@ -12,6 +12,7 @@ Digits: TypeAlias = NDArray[Any]
 """Elements of a prime field, in any integer type that holds them."""
 
 _BLOCK_BYTES = 1 << 18  # rows are updated in blocks that stay in the processor's cache
+_PLUS = [(np.arange(256, dtype=np.uint8) ^ byte).tobytes() for byte in range(256)]
 
 
 def reduce_digits(p: int, matrix: Digits) -> tuple[Digits, list[int]]:
@@ -41,46 +42,34 @@ def reduce_bits(packed: NDArray[np.uint8]) -> tuple[NDArray[np.uint8], list[int]
     order: list[int] = []
     pivots: list[int] = []
     for byte in range(width):
+        if len(order) == height:
+            break
         strip = octets[:, byte].copy()
-        rows, basis = _byte_pivots(strip * free)
+        rows, span = _spanning_rows((strip * free).tobytes())
         if not rows:
             continue
         tail = words[:, byte // 8 :]
         table = np.zeros((1 << len(rows), tail.shape[1]), np.uint64)
         for i, row in enumerate(rows):
             np.bitwise_xor(table[: 1 << i], tail[row], out=table[1 << i : 2 << i])
+        leading = np.bitwise_or.reduce(span & -span)  # the pivots: every bit that is the lowest of some sum
+        bits = [bit for bit in range(8) if int(leading) >> bit & 1]
         clearing = np.zeros(256, np.intp)
-        for bit in range(8):
-            clearing[1 << bit : 2 << bit] = clearing[: 1 << bit] ^ basis.get(bit, 0)
-        sums, step = clearing.take(strip), max(1, _BLOCK_BYTES // tail[0].nbytes)
+        clearing[span & leading] = np.arange(len(span))
+        sums, step = clearing.take(strip & leading), max(1, _BLOCK_BYTES // tail[0].nbytes)
         for start in range(0, height, step):
             tail[start : start + step] ^= table.take(sums[start : start + step], axis=0)
-        tail[rows] = table[list(basis.values())]
+        tail[rows] = table[clearing[[1 << bit for bit in bits]]]
         free[rows] = 0
         order += rows
-        pivots += [8 * byte + bit for bit in basis]
+        pivots += [8 * byte + bit for bit in bits]
     return octets[order, :width], pivots
 
 
-def _byte_pivots(strip: NDArray[np.uint8]) -> tuple[list[int], dict[int, int]]:
-    """Rows whose bytes span the strip; and by pivot, which of them add up to that pivot's reduced row."""
-    places = np.flatnonzero(strip)
-    rows: list[int] = []
-    basis: dict[int, int] = {}  # the reduced byte, with the mask of its rows above it
-    seen = set()
-    for row, byte in zip(places, strip[places].tobytes(), strict=True):
-        if byte in seen:
-            continue
-        seen.add(byte)
-        value = byte | 256 << len(rows)
-        for bit, reduced in basis.items():
-            if value >> bit & 1:
-                value ^= reduced
-        if value & 255:
-            lowest = (value & -value).bit_length() - 1
-            basis = {bit: other ^ value if other >> lowest & 1 else other for bit, other in basis.items()}
-            basis[lowest] = value
-            rows.append(int(row))
-            if len(rows) == 8:
-                break
-    return rows, {bit: basis[bit] >> 8 for bit in sorted(basis)}
+def _spanning_rows(strip: bytes) -> tuple[list[int], NDArray[np.uint8]]:
+    """The first rows whose bytes span the strip, and each sum of those bytes, indexed by its mask of rows."""
+    rows, span, rest = [], b"\0", strip
+    while len(span) < 256 and (rest := rest.lstrip(span)):
+        rows.append(len(strip) - len(rest))
+        span += span.translate(_PLUS[rest[0]])
+    return rows, np.frombuffer(span, np.uint8)

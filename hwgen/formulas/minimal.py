@@ -87,4 +87,6 @@ def _combine(target: Target, exponents: Array) -> Polynomial | None:
     if not searched:
         return Polynomial.collect(field, exponents[pivots], right.astype(np.int64))
     steps = min(_STEPS, 10 * len(pivots), _STEP_WORK // reduced.size // (1 if field.p == 2 else 16))
-    return Polynomial.collect(field, exponents, sparsest(field.p, reduced, pivots, steps))
+    return Polynomial.collect(
+        field, exponents, sparsest(field.p, reduced, pivots, np.ones(len(exponents), np.int64), steps)
+    )
