@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from functools import reduce
+
 import numpy as np
+from numpy.typing import NDArray
 
 from hwgen.algebra.field import Array, Field
 
@@ -14,7 +17,12 @@ def matmul(field: Field, a: Array, b: Array) -> Array:
     """A batch of row vectors `a` times the matrix `b`."""
     a, b = np.asarray(a, np.int64), np.asarray(b, np.int64)
     if field.p == 2 and b.size and a.size >= _TABULATE_FROM * len(b):
-        return _matmul_by_tables(field, a.reshape(-1, len(b)), b).reshape(*a.shape[:-1], -1)
+        vectors, size = a.reshape(-1, len(b)), max(_TABLE_ENTRIES // b.shape[1], 1)
+        parts = (
+            _matmul_by_tables(field, vectors[:, i : i + size], b[i : i + size])
+            for i in range(0, len(b), size)
+        )
+        return reduce(np.bitwise_xor, parts).reshape(*a.shape[:-1], -1)
     if field.m == 1 and len(b) * (field.p - 1) ** 2 < 1 << 53:  # exact in floating point, which has BLAS
         return (a.astype(np.float64) @ b.astype(np.float64)).astype(np.int64) % field.p
     product = np.zeros((*a.shape[:-1], b.shape[1]), np.int64)
@@ -31,6 +39,7 @@ def _matmul_by_tables(field: Field, a: Array, b: Array) -> Array:
     """The Four Russians' method: the product is linear in the bits of `a`, so each byte looks its part up."""
     bits, columns = int(a.max()).bit_length(), b.shape[1]
     narrow = np.min_scalar_type(field.order - 1)
+    indices: NDArray[np.integer]
     if bits <= 1:
         indices = np.packbits(a.astype(np.uint8), axis=1, bitorder="little")
         images = np.pad(b.astype(narrow), ((0, -len(b) % 8), (0, 0))).reshape(-1, 8, columns)

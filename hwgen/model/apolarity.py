@@ -28,7 +28,7 @@ def locator_and_evaluator(field: Field, syndrome: Array) -> tuple[Array, Array]:
 def representation(field: Field, locator: Array, evaluator: Array) -> dict[tuple[int, int], int]:
     """Lemma 5(i): λ(z, j) for each root z of the locator and each j below its multiplicity."""
     finite = np.flatnonzero(evaluate(field, locator[::-1], np.arange(field.order)) == 0).tolist()
-    weights = {}
+    weights: dict[tuple[int, int], int] = {}
     for z in [*finite, field.order]:
         slopes, values = _hyperderivatives(field, locator, z), _hyperderivatives(field, evaluator, z)
         m = next(order for order, slope in enumerate(slopes) if slope)

@@ -44,7 +44,7 @@ def extended_berlekamp(field: Field, syndromes: Array) -> Recurrence:
     """Steps 1 to 12 of Theorem 4, which Theorem 3 and Corollary 3 share. The distance may be even."""
     batch, count = syndromes.shape
     t = count // 2
-    locator, evaluator = np.zeros((2, batch, t + 1), np.int64)
+    locator, evaluator = np.zeros((batch, t + 1), np.int64), np.zeros((batch, t + 1), np.int64)
     length, infinite, last = np.zeros((3, batch), np.int64)
     locator[:, 0] = 1
     b, d = locator, field.neg(locator)

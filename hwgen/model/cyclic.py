@@ -82,7 +82,7 @@ class Ifbma(_CyclicSolver):
         return Estimate(errors)
 
     def _symbols(self, values: Array) -> Array:
-        """Undoes `code.embedding`. A value outside the alphabet, of a word that will fail, gives any symbol."""
+        """Undoes `code.embedding`. A value outside the alphabet gives any symbol, as its word will fail."""
         if self.code.locator_field is self.code.field:
             return values
         order = np.argsort(self.code.embedding)
@@ -94,9 +94,7 @@ class Locator(_CyclicSolver):
 
     def __init__(self, code: CyclicCode, form: str) -> None:
         super().__init__(code, form)
-        self._formulas = [
-            locator_formula(code, j, "minimal" if form == "auto" else form) for j in range(1, code.t + 1)
-        ]
+        self._formulas = [locator_formula(code, j, form) for j in range(1, code.t + 1)]
 
     def estimate(self, words: Array, erased: Flags | None) -> Estimate:
         code = self.code

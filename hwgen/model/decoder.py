@@ -12,11 +12,12 @@ from numpy.typing import ArrayLike
 
 from hwgen._errors import InputError, LimitError
 from hwgen.algebra.field import Array
-from hwgen.codes import Code
+from hwgen.codes import Code, CyclicCode
 from hwgen.model.cauchy import Berlekamp, Frequency
 from hwgen.model.cyclic import Ifbma, Locator
 from hwgen.model.erasures import fills
 from hwgen.model.solver import Flags, Solver
+from hwgen.model.stages import known_syndromes
 from hwgen.model.trap import Trap
 
 _SOLVERS: dict[str, type[Solver]] = {
@@ -70,10 +71,11 @@ def decode(
     def attempt(rows: Array, plain: Array, marks: Flags | None) -> None:
         """Keeps each estimate that gives a codeword within the radius, of which there is at most one."""
         errors, late = solver.estimate(plain, marks)
-        codewords = code.to_wire(code.field.sub(plain, errors))
+        candidates = code.field.sub(plain, errors)
         wrong = np.count_nonzero((errors != 0) & ~flags[rows], axis=1)
-        good = (2 * wrong + erasures[rows] < code.d) & code.contains(codewords)
-        decoded[rows[good]], corrections[rows[good]] = codewords[good], (wrong + erasures[rows])[good]
+        good = (2 * wrong + erasures[rows] < code.d) & _are_codewords(code, candidates)
+        decoded[rows[good]] = code.to_wire(candidates[good])
+        corrections[rows[good]] = (wrong + erasures[rows])[good]
         failed[rows], timed_out[rows] = ~good, (timed_out[rows] | late) & ~good
 
     erasures, size = np.count_nonzero(flags, axis=1), max(_CHUNK_SYMBOLS // code.n, 1)
@@ -122,6 +124,12 @@ def choose_method(code: Code, method: str = "auto", form: str = "auto") -> str:
 @lru_cache(maxsize=16)
 def _solver(code: Code, method: str, form: str) -> Solver:
     return _SOLVERS[method](code, form)
+
+
+def _are_codewords(code: Code, plain: Array) -> Flags:
+    if isinstance(code, CyclicCode) and not code.extension:  # a long code's parity matrix is huge
+        return np.count_nonzero(known_syndromes(code, plain), axis=1) == 0
+    return code.contains(code.to_wire(plain))
 
 
 def _chunks(chosen: Flags, size: int) -> list[Array]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from itertools import chain, combinations, product
 from math import comb
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,9 +15,16 @@ from hwgen.algebra.matrix import matmul, row_reduce
 from hwgen.codes import Code
 from hwgen.model.solver import Estimate, Flags, Solver
 
-MAX_TRIALS = 1 << 21
-MAX_LENGTH = 1 << 12
+MAX_TRIALS = 1 << 22  # a word; a trial compares 64 bits of a syndrome
+MAX_CELLS = 1 << 20
 _CACHED_WORDS = 1 << 16  # 64-bit words that are compared in one go
+
+
+class _InformationSet(NamedTuple):
+    checks: Array
+    """A check matrix that is the identity on the positions outside."""
+    inside: Array
+    outside: Array
 
 
 class Trap(Solver):
@@ -33,9 +41,10 @@ class Trap(Solver):
 
     def __init__(self, code: Code, form: str) -> None:
         super().__init__(code, form)
-        if code.n > MAX_LENGTH:
+        if (cells := code.n * (code.n - code.k)) > MAX_CELLS:
             raise LimitError(
-                f"error trapping takes lengths up to {MAX_LENGTH:,}, not {code.n:,}: use another --method"
+                f"the check matrix has {cells:,} entries, and error trapping takes up to {MAX_CELLS:,}: "
+                "use another --method"
             )
         self._sets, weight = _choose_sets(code)
         self._positions, self._values = _patterns(code.k, code.field.order, weight)
@@ -58,7 +67,7 @@ class Trap(Solver):
 
     def _best_guesses(self, syndromes: NDArray[np.uint64], table: NDArray[np.uint64]) -> tuple[Array, Flags]:
         """For each word, the guess that leaves the lightest error, and whether that is within t."""
-        batch, size = syndromes.shape[-1], max(_CACHED_WORDS // max(table.size, 1), 1)
+        batch, size = syndromes.shape[-1], max(_CACHED_WORDS // table.size, 1)
         guesses, trapped = np.zeros(batch, np.int64), np.zeros(batch, bool)
         for start in range(0, batch, size):
             part = slice(start, start + size)
@@ -68,7 +77,7 @@ class Trap(Solver):
         return guesses, trapped
 
     def _pattern_syndromes(self, columns: Array) -> NDArray[np.uint64]:
-        field, size, parts = self.code.field, _CACHED_WORDS // max(len(columns), 1), []
+        field, size, parts = self.code.field, _CACHED_WORDS // len(columns), []
         for start in range(0, len(self._values), size):
             part = slice(start, start + size)
             terms = field.mul(columns.T[self._positions[part]], self._values[part, :, None])
@@ -78,17 +87,15 @@ class Trap(Solver):
     def _bit_planes(self, vectors: Array) -> NDArray[np.uint64]:
         """(bit of a symbol, group of 64 symbols, vector): two symbols differ if they do in any plane."""
         padded = np.pad(vectors, ((0, 0), (0, -vectors.shape[1] % 64)))
-        bits = range((self.code.field.order - 1).bit_length())
+        bits = range(self.code.symbol_bits)
         planes = np.array([np.packbits(padded >> bit & 1 != 0, axis=1) for bit in bits])
         return np.ascontiguousarray(planes.view(np.uint64).transpose(0, 2, 1))
 
 
-def _choose_sets(code: Code) -> tuple[list[tuple[Array, Array, Array]], int]:
-    """The information sets and the weight to guess in each that take the fewest trials.
-
-    A set is a check matrix, the positions inside, and those outside, where the matrix is the identity.
-    """
-    sets, overlaps, plans = [], [], []
+def _choose_sets(code: Code) -> tuple[list[_InformationSet], int]:
+    """The information sets and the weight to guess in each that take the fewest trials."""
+    sets: list[_InformationSet] = []
+    overlaps, plans = [], []
     taken = np.zeros(code.n, bool)
     while len(sets) <= code.t:
         order = np.argsort(~taken, kind="stable")  # taken positions become pivots, and so stay outside
@@ -96,7 +103,7 @@ def _choose_sets(code: Code) -> tuple[list[tuple[Array, Array, Array]], int]:
         inside = np.delete(order, pivots)
         if sets and taken[inside].all():
             break
-        sets.append((reduced[:, np.argsort(order)], inside, order[pivots]))
+        sets.append(_InformationSet(reduced[:, np.argsort(order)], inside, order[pivots]))
         overlaps.append(int(taken[inside].sum()))
         taken[inside] = True
         # An error with more than w in every set has w + 1 - overlap in the part of each that is new.
@@ -107,7 +114,8 @@ def _choose_sets(code: Code) -> tuple[list[tuple[Array, Array, Array]], int]:
         )
         guesses = sum(comb(code.k, w) * (code.field.order - 1) ** w for w in range(weight + 1))
         plans.append((len(sets) * guesses, len(sets), weight))
-    trials, count, weight = min(plans)
+    guesses, count, weight = min(plans)
+    trials = guesses * code.symbol_bits * -(-(code.n - code.k) // 64)
     if trials > MAX_TRIALS:
         raise LimitError(
             f"trapping {code.t} errors in this ({code.n},{code.k}) code takes {trials:,} trials a word, "
