@@ -142,12 +142,12 @@ def _place(placer: str, flags: str, work: Path) -> tuple[dict[str, int], dict[st
     rows = re.findall(r"^Info:\s+(\w+):\s+(\d+)/\s*(\d+)\s+\d+%", done.output, re.MULTILINE)
     used = {site: int(count) for site, count, _ in rows}
     if done.status:
-        short = [f"{count} {site} and has {most}" for site, count, most in rows if int(count) > int(most)]
+        short = [f"{count} {site} of {most}" for site, count, most in rows if int(count) > int(most)]
         crowded = re.search(
             r"^ERROR: (.*(?:[Uu]nable to|[Ff]ailed to) (?:place|find|route|expand).*)", done.output, re.M
         )
         if short:
-            note = f"too large for the device, which would need {'; '.join(short)}"
+            note = f"too large for the device: it needs {', and '.join(short)}"
         elif rows and crowded:
             note = f"too crowded for the device: {crowded[1][:200]}"
         else:

@@ -28,24 +28,32 @@ def verify(core: Core, sim: str = "icarus", words: int | None = None, seed: int 
 
     The result's "passed" is the verdict, and each part that did not pass has a "failure" to show.
     """
-    jobs = [vectors.make_job(core, part, words, seed) for part in core.parts]
-    result: dict[str, Any] = {
+    parts = {part.role: verify_part(core, part, sim, words, seed) for part in core.parts}
+    result = {
+        "passed": all(part["passed"] for part in parts.values()),
         "simulator": sim,
         "simulator_version": find_simulator(sim).version,
         "seed": seed,
+        **parts,
     }
-    for part, job in zip(core.parts, jobs, strict=True):
-        log.info("simulating %s on %s", part.top, sim)
-        outcome = _simulate(core, part, job, sim)
-        if sim == "verilator" and "failure" not in outcome:
-            complaints = lint(core, part)
-            outcome["lint_clean"] = not complaints
-            if complaints:
-                outcome["failure"] = "\n".join(["Verilator's lint finds fault with it", *complaints[:10]])
-        result[part.role] = {"top": part.top, "passed": "failure" not in outcome, **outcome}
-    result["passed"] = all(result[part.role]["passed"] for part in core.parts)
     core.store(f"verify-{sim}", result)
     return result
+
+
+def verify_part(
+    core: Core, part: Part, sim: str = "icarus", words: int | None = None, seed: int = 1
+) -> dict[str, Any]:
+    """One part's share of `verify`. It stores nothing."""
+    job = vectors.make_job(core, part, words, seed)
+    find_simulator(sim)
+    log.info("simulating %s on %s", part.top, sim)
+    outcome = _simulate(core, part, job, sim)
+    if sim == "verilator" and "failure" not in outcome:
+        complaints = lint(core, part)
+        outcome["lint_clean"] = not complaints
+        if complaints:
+            outcome["failure"] = "\n".join(["Verilator's lint finds fault with it", *complaints[:10]])
+    return {"top": part.top, "passed": "failure" not in outcome, **outcome}
 
 
 def _simulate(core: Core, part: Part, job: Job, sim: str) -> dict[str, Any]:

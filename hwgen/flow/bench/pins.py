@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import signal
 from random import Random
 from typing import Any, NamedTuple
@@ -10,7 +11,8 @@ from cocotb.triggers import Timer
 
 from .words import Beat, Job
 
-STUCK_SECONDS = 20
+STUCK_SECONDS = float(os.environ.get("STUCK_SECONDS", 20))
+"""The processor time that one clock may take."""
 
 
 class Mismatch(AssertionError):
