@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import reduce
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -46,7 +45,8 @@ class Node:
     """One step, which makes a value from its operands.
 
     `input` has none. `product` is a · b, and `inverse` is 1/a, or 0 for 0. `select` is its
-    second operand where the first is zero, and its third elsewhere.
+    second operand where the first is zero, and its third elsewhere. `copy` is its operand, and
+    occurs only where `Builder.copy` asks for it.
     """
 
     operation: str
@@ -64,6 +64,14 @@ class Program:
     def count(self, operation: str) -> int:
         return sum(node.operation == operation for node in self.nodes)
 
+    @property
+    def depth(self) -> int:
+        """The most steps on a path from an input."""
+        levels: list[int] = []
+        for node in self.nodes:
+            levels.append(1 + max((levels[t.node] for each in node.operands for t in each.terms), default=-1))
+        return max(levels, default=0)
+
     def run(self, inputs: Sequence[Elements]) -> list[Elements]:
         """The outputs, for inputs that are elements or batches of them."""
         field, values = self.field, list(inputs)
@@ -80,6 +88,8 @@ class Program:
             a, *others = map(total, node.operands)
             if node.operation == "product":
                 values.append(field.mul(a, others[0]))
+            elif node.operation == "copy":
+                values.append(a)
             else:
                 values.append(field.inv(a) if node.operation == "inverse" else np.where(a == 0, *others))
         return [total(output) for output in self.outputs]
@@ -111,11 +121,18 @@ class Builder:
         self.inputs = [Sum(frozenset([Term(i)])) for i in range(inputs)]
 
     def total(self, operands: Iterable[Sum]) -> Sum:
-        return reduce(Sum.__add__, operands, ZERO)
+        terms: set[Term] = set()
+        constant = 0
+        for operand in operands:
+            terms ^= operand.terms
+            constant ^= operand.constant
+        return Sum(frozenset(terms), constant)
 
     def square(self, a: Sum, times: int = 1) -> Sum:
         """a^(2^times)."""
         field, power = self.field, 1 << times % self.field.m
+        if power == 1:
+            return a
 
         def raised(constant: int) -> int:
             return constant if constant < 2 else field.pow(constant, power)
@@ -124,6 +141,8 @@ class Builder:
         return Sum(frozenset(terms), raised(a.constant))
 
     def mul(self, a: Sum, b: Sum) -> Sum:
+        if b == ONE:
+            return a
         a, b = sorted((a, b), key=lambda operand: (sorted(operand.terms), operand.constant))
         if a.terms:
             return self.square(a) if a == b else self._node("product", a, b)
@@ -147,9 +166,13 @@ class Builder:
             return otherwise if test else if_zero
         return self._node("select", test, if_zero, otherwise)
 
+    def copy(self, a: Sum) -> Sum:
+        """`a` as one node, so that it is added up once, before any map is applied to it."""
+        return self._node("copy", a) if len(a.terms) > 1 else a
+
     def include(self, program: Program, inputs: Operands, *, tables: bool = True) -> list[Sum]:
         """Run another program on `inputs`; without `tables`, its inverses become products."""
-        steps = {"product": self.mul, "select": self.select}
+        steps = {"product": self.mul, "select": self.select, "copy": self.copy}
         steps["inverse"] = self.inverse if tables else self.inverse_by_products
         values = list(inputs)
 
