@@ -77,7 +77,9 @@ def test_least_weight_sees_every_combination(q):
     assert weights.weight_distribution(field, rows) == np.bincount(found, minlength=151).tolist()
 
 
-@pytest.mark.parametrize(("n", "d"), [(47, 11), (71, 11), (73, 13), (79, 15), (89, 17), (97, 15), (113, 15)])
+@pytest.mark.parametrize(
+    ("n", "d"), [(47, 11), (71, 11), (73, 13), (79, 15), (89, 17), (97, 15), (103, 19), (113, 15)]
+)
 def test_quadratic_residue_codes_have_their_known_distances(n, d):
     found = load("qr", n=n).distance
     assert (found.low, found.high) == (d, d)

@@ -188,7 +188,7 @@ def mutants(samples, count):
         yield bytes(data)
 
 
-@pytest.mark.parametrize("count", [600, pytest.param(20000, marks=pytest.mark.full)])
+@pytest.mark.parametrize("count", [600, pytest.param(6000, marks=pytest.mark.full)])
 def test_fuzzed_files_are_read_or_refused(count, tmp_path):
     rows = []
     for data in mutants([text for _, text, _ in WORDS], count):

@@ -12,13 +12,11 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 from hwgen import __version__
 from hwgen._errors import HwgenError
-from hwgen.cli import formula, info, words
+from hwgen.cli import cores, formula, info, words
 
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141  # the last two as a shell reports the signals
 
@@ -63,9 +61,7 @@ def _parse(argv: list[str]) -> argparse.Namespace:
     )
     parser.add_argument("--version", action="version", version=f"hwgen {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
-    if find_spec("hwgen.cli.cores"):
-        import_module("hwgen.cli.cores").register(subparsers)
-    for module in (info, formula, words):
+    for module in (cores, info, formula, words):
         module.register(subparsers)
     for command in subparsers.choices.values():
         command.add_argument("--quiet", action="store_true", help="show no progress")

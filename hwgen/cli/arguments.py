@@ -84,12 +84,12 @@ def options_from(args: argparse.Namespace) -> Options:
 
 
 def _stored_value(key: str, value: Any, what: str) -> Any:
-    from hwgen.codes.notation import integer, quote
+    from hwgen.codes.notation import integer, quote, spelled
 
     settings = _HARDWARE_OPTIONS[key]
     if "type" in settings:
         return integer(value, what)
     choices = {choice: choice for choice in settings.get("choices", ())} or {"true": True, "false": False}
-    if str(value).lower() not in choices:
+    if (choice := spelled(value).lower()) not in choices:
         raise InputError(f"{what} must be {' or '.join(choices)}, not {quote(value)}")
-    return choices[str(value).lower()]
+    return choices[choice]

@@ -4,9 +4,17 @@ from __future__ import annotations
 
 import argparse
 import json
-from typing import Any
+import math
+import textwrap
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
 
-from hwgen.cli.arguments import add_code_arguments, add_hardware_arguments, code_from
+from hwgen._errors import InputError
+from hwgen.cli.arguments import add_code_arguments, add_hardware_arguments, code_from, options_from
+
+if TYPE_CHECKING:
+    from hwgen.codes import Code
+    from hwgen.rtl.options import Options
 
 
 def register(subparsers: Any) -> None:
@@ -41,5 +49,71 @@ def _list(args: argparse.Namespace) -> int:
 
 def _info(args: argparse.Namespace) -> int:
     code = code_from(args)
-    print(json.dumps(code.record()) if args.json else "\n".join(code.describe()))
+    if args.json:
+        print(json.dumps(code.record()))
+        return 0
+    options = options_from(args)
+    title, *parameters = code.describe()
+    _section(title, [*parameters, *_further_parameters(code)])
+    _section("\nNotes", code.notes)
+    _section("\nDecoding plan", _plan(code, options))
+    _section("\nHardware", _hardware(code, options))
     return 0
+
+
+def _section(title: str, lines: Iterable[str]) -> None:
+    """Each is shown as soon as it is known, since the last may have formulas to find."""
+    if lines := list(lines):
+        wrap = textwrap.TextWrapper(110, "  ", "    ", break_long_words=False, break_on_hyphens=False)
+        print(title, *map(wrap.fill, lines), sep="\n", flush=True)
+
+
+def _further_parameters(code: Code) -> Iterator[str]:
+    from hwgen.codes.covering import covering_radius
+
+    if code.family in ("rs", "cauchy"):
+        yield f"covering radius: {covering_radius(code)}"
+    if code.family == "bch" and code.correct is None:
+        yield f"true distance: {code.distance}"
+        if (more := (code.distance.low - 1) // 2) > code.t:
+            yield f"--correct {more} decodes to it, through unknown syndromes"
+
+
+def _plan(code: Code, options: Options) -> Iterator[str]:
+    from hwgen.codes import CyclicCode
+    from hwgen.codes.notation import format_runs
+    from hwgen.formulas import choose_window
+    from hwgen.formulas.orbits import MAX_ORBITS, count_orbits
+
+    if code.t == 0 and not options.erasures:
+        yield "detection only: a word fails unless it is a codeword"
+    elif not isinstance(code, CyclicCode) or (code.family == "rs" and code.extension):
+        cauchy = f"one pass of the key equation on the {code.n - code.k} syndromes of a Cauchy code"
+        yield "error trapping over information sets" if code.family == "linear" else cauchy
+    else:
+        window = choose_window(code, options.erasures)
+        yield f"window: S_i for i = {format_runs(window.indices)}"
+        unknown = ", ".join(f"S{index}" for index in window.unknown)
+        yield f"unknown syndromes: {unknown or 'none, so Berlekamp-Massey needs no formula'}"
+        count = count_orbits(code.parent_n, code.field.order, code.t)
+        size = f"{count:,}" if count < 10**18 else f"about 10^{round(math.log10(count))}"
+        yield f"orbits of correctable patterns: {size} (formulas reach {MAX_ORBITS:,})"
+
+
+def _hardware(code: Code, options: Options) -> Iterator[str]:
+    from hwgen.rtl import choices
+
+    try:
+        designs = choices(code, options)
+    except InputError as refusal:
+        yield f"none: {refusal}"
+        return
+    row = "{:<9}{:<10}{:>5}{:>15}{:>9}{:>16}".format
+    yield row("arch", "form", "width", "clocks a word", "latency", "LUTs, estimated")
+    for design in designs:
+        chosen = design.options
+        form = "-" if chosen.form == "auto" else chosen.form
+        figures = row(
+            chosen.arch, form, chosen.width, design.cycles_per_word, design.latency, design.estimate
+        )
+        yield figures + "  (chosen)" * (design is designs[0])

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from hwgen.codes.code import Code
 
 STEPS = 1 << 28  # machine words compared
-TABLE_CELLS = 1 << 23  # symbols held at once
+_TABLE_BYTES = 1 << 26
+_MATRIX_CELLS = 1 << 23
 _REDUCTION_STEPS = 1 << 25
 
 
@@ -52,11 +53,11 @@ def minimum_distance(code: Code, bound: Bound, cyclic: bool = False) -> Distance
     field, n, k, checks = code.field, code.n, code.k, code.n - code.k
     most = packing_bound(n, k, field.order)
     known = Distance(bound.raised_to(1), most - (most - bound.residue) % bound.period, bound.source)
-    if known.exact or k * checks * field.m > TABLE_CELLS:
+    if known.exact or k * checks * field.m > _MATRIX_CELLS:
         return known
     dual_steps = 4 * field.order**checks * weights.packed_size(field, n)
     dual_cells = field.order ** (checks - checks // 2) * n
-    if checks < k and dual_steps <= STEPS and dual_cells <= TABLE_CELLS:
+    if checks < k and dual_steps <= STEPS and dual_cells <= _MATRIX_CELLS:
         least = _from_dual(weights.weight_distribution(field, code.check_matrix), field.order)
         return Distance(least, least, "computed from the dual's weights")
     return _brouwer_zimmermann(field, code.parity_matrix, known, bound, cyclic)
@@ -86,11 +87,12 @@ def _brouwer_zimmermann(field: Field, parity: Array, known: Distance, bound: Bou
     """
     (k, checks), units = parity.shape, field.order - 1
     sets = [(parity, 0)] if cyclic else _information_sets(field, parity)
+    symbol_bytes = weights.storage_type(field).itemsize * (1 if field.p == 2 else field.m)
     low, high, source, steps = known.low, known.high, known.source, 0
     for w in range(1, k + 1):
         steps += len(sets) * comb(k, w) * units ** (w - 1) * weights.packed_size(field, checks)
         table = max(comb(k, i) * units ** min(i, w // 2) for i in range(w - w // 2 + 1)) * checks
-        if steps > STEPS or table * (1 if field.p == 2 else field.m) > TABLE_CELLS:
+        if steps > STEPS or table * symbol_bytes > _TABLE_BYTES:
             break
         high = min(high, *(w + weights.least_weight(field, rows, w) for rows, _ in sets))
         unseen = -(-(w + 1) * (k + checks) // k) if cyclic else sum(max(0, w + 1 - old) for _, old in sets)

@@ -9,7 +9,7 @@ from typing import Any
 
 from hwgen._errors import InputError, LimitError
 from hwgen.codes import text
-from hwgen.codes.notation import items, quote
+from hwgen.codes.notation import items, quote, spelled
 from hwgen.codes.words import cells, symbol
 
 MAX_COLUMNS = 4096
@@ -44,12 +44,17 @@ def read_matrix(source: Any, q: int) -> list[list[int]]:
     if len(rows) > MAX_ROWS:
         raise LimitError(f"{name} has {len(rows)} rows, and the limit is {MAX_ROWS}")
     matrix: list[list[int]] = []
+    values: dict[str, int] = {}
     for place, entries in rows:
-        if q <= 10 and (q == 2 or len(entries) == 1) and all(re.fullmatch("[0-9]+", str(e)) for e in entries):
-            entries = list("".join(map(str, entries)))
+        entries = list(map(spelled, entries))
+        if q <= 10 and (q == 2 or len(entries) == 1) and all(map(str.isdecimal, entries)):
+            entries = list("".join(entries))
         if len(entries) > MAX_COLUMNS:
             raise LimitError(f"{place}: {len(entries)} columns, and the limit is {MAX_COLUMNS}")
-        matrix.append([_entry(entry, q, f"{place}, column {i}") for i, entry in enumerate(entries, 1)])
+        for column, entry in enumerate(entries, 1):
+            if entry not in values:
+                values[entry] = _entry(entry, q, f"{place}, column {column}")
+        matrix.append([values[entry] for entry in entries])
         if len(entries) != len(matrix[0]):
             raise InputError(
                 f"{place}: the matrix is ragged, with {len(entries)} columns here "
@@ -58,8 +63,8 @@ def read_matrix(source: Any, q: int) -> list[list[int]]:
     return matrix
 
 
-def _entry(entry: Any, q: int, place: str) -> int:
-    value = symbol(str(entry))
+def _entry(entry: str, q: int, place: str) -> int:
+    value = symbol(entry)
     if value == -1 and all(q % divisor for divisor in range(2, q)):
         return q - 1  # the usual way to write a ternary matrix
     if value is None:

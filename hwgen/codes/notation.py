@@ -23,9 +23,17 @@ _TERM = re.compile(
 )
 
 
+def spelled(value: object) -> str:
+    """`str`, but for the huge integers that it refuses."""
+    try:
+        return str(value)
+    except ValueError:
+        return "a huge number"
+
+
 def quote(value: object) -> str:
     """The user's text, short and safe enough for a message."""
-    text = hex(value) if isinstance(value, int) and value.bit_length() > 64 else str(value)
+    text = spelled(value)
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
@@ -67,7 +75,7 @@ def integers(value: Any, what: str, infinity: bool = False) -> list[Any]:
     """A list of integers, in which 1..4 is a range. With `infinity`, "inf" may be among them."""
     numbers: list[Any] = []
     for item in items(value):
-        if infinity and str(item).lower() in ("inf", "infinity", "oo", "∞"):
+        if infinity and spelled(item).lower() in ("inf", "infinity", "oo", "∞"):
             numbers.append("inf")
         elif isinstance(item, str) and (span := re.fullmatch(r"(-?\w+)\.\.(-?\w+)", item)):
             first, last = (integer(end, f"each end of a range in {what}") for end in span.groups())

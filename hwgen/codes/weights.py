@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,11 @@ _BLOCK = 1 << 16  # pairs at a time, to stay in the processor's cache
 def packed_size(field: Field, length: int) -> int:
     """The machine words in one packed vector."""
     return -(-length // 64) * (field.order - 1).bit_length()
+
+
+def storage_type(field: Field) -> np.dtype[Any]:
+    """The narrowest type in which the field can add."""
+    return np.min_scalar_type(field.order - 1) if field.p == 2 else np.dtype(np.int64)
 
 
 def pack(field: Field, vectors: Array) -> Packed:
@@ -87,13 +93,13 @@ def _combinations(field: Field, rows: Array, count: int, monic: bool) -> tuple[A
 
     With `monic`, the last row used has coefficient 1, which leaves one of each set of multiples.
     """
-    sums, ends = np.zeros((1, rows.shape[1]), np.int64), np.ones(len(rows) + 1, np.int64)
+    sums, ends = np.zeros((1, rows.shape[1]), storage_type(field)), np.ones(len(rows) + 1, np.int64)
     for level in range(1, count + 1):
         scalars = np.arange(1, 2 if monic and level == count else field.order)[:, None]
         sizes = ends[:-1]
         last = np.repeat(np.arange(len(rows)), sizes)
         earlier = np.arange(len(last)) - (np.cumsum(sizes) - sizes)[last]
-        multiples = field.mul(rows[:, None], scalars)
+        multiples = field.mul(rows[:, None], scalars).astype(sums.dtype)
         sums = field.add(sums[earlier, None], multiples[last]).reshape(-1, rows.shape[1])
         ends = np.concatenate([[0], np.cumsum(sizes)]) * len(scalars)
     return sums, ends

@@ -19,7 +19,6 @@ Flags = NDArray[np.bool_]
 _ERASED = -1
 _BATCH_SYMBOLS = 1 << 18
 _BATCH_WORDS = 4096
-_SEPARATOR = re.compile(r" ?[,;] ?| ")
 _DIGITS = re.compile(r"[0-9?]+")
 _FLOAT = re.compile(r"[+-]?[0-9]{1,9}(?:\.[0-9]{0,20})?(?:[eE][+-][0-9]{1,2})?")  # 1e2 may be bare hex
 
@@ -104,8 +103,11 @@ def format_json(words: Array, erased: Flags | None = None, **columns: NDArray[np
 
 def cells(line: str) -> list[str]:
     """A line's entries, less a spreadsheet's quotes and padding. An empty cell between others is kept."""
-    line = " ".join(line.replace('"', " ").replace("'", " ").split()).strip(" ,;")
-    return _SEPARATOR.split(line) if line else []
+    line = line.replace('"', " ").replace("'", " ").replace(";", ",")
+    if "," not in line:
+        return line.split()
+    line = " ".join(line.split()).strip(" ,").replace(" ,", ",").replace(", ", ",")
+    return line.replace(" ", ",").split(",") if line else []
 
 
 def symbol(cell: str) -> int | None:
@@ -122,7 +124,10 @@ def _parse(line: str, length: int, q: int, known: dict[str, int]) -> list[int]:
         run = "".join(entries).replace("_", "").lower().removeprefix("0b" if q == 2 else "")
         if _DIGITS.fullmatch(run):
             entries = list(run)
-    word = [known[e] if e in known else _unusual(e, i, q) for i, e in enumerate(entries, 1)]
+    try:
+        word = list(map(known.__getitem__, entries))
+    except KeyError:
+        word = [known[e] if e in known else _unusual(e, i, q) for i, e in enumerate(entries, 1)]
     if word and len(word) != length:
         raise InputError(f"{len(word)} symbol{'s' * (len(word) != 1)}, where this code needs {length}")
     return word
