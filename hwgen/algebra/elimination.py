@@ -23,9 +23,16 @@ def reduce_digits(p: int, matrix: Digits) -> tuple[Digits, list[int]]:
         )
         return np.unpackbits(rows, axis=1, count=matrix.shape[1], bitorder="little"), pivots
     echelon, rank = nmod_mat(*matrix.shape, matrix.ravel().tolist(), p).rref()
-    entries = np.fromiter(map(int, echelon.entries()), np.int64, rank * matrix.shape[1])
-    reduced = entries.reshape(rank, matrix.shape[1])
-    return reduced, (reduced != 0).argmax(axis=1).tolist()
+    reduced = np.zeros((rank, matrix.shape[1]), np.int64)
+    pivots = []
+    for column in range(matrix.shape[1]):  # FLINT's entries are slow to read, so pivot columns are skipped
+        above = len(pivots)
+        if above < rank and echelon[above, column] != 0:
+            reduced[above, column] = 1
+            pivots.append(column)
+        else:
+            reduced[:above, column] = [int(echelon[row, column]) for row in range(above)]
+    return reduced, pivots
 
 
 def reduce_bits(packed: NDArray[np.uint8]) -> tuple[NDArray[np.uint8], list[int]]:

@@ -79,7 +79,7 @@ def _formula(code: CyclicCode, name: str, target: Target, form: str) -> Formula:
         if (pieces := _search(target, form)) is not None:
             formula = Formula(field, beta, variables, pieces)
             if not target.is_met_by(formula):
-                raise LimitError(
+                raise InputError(
                     f"the {form} formula for {name} of {code.name} fails on a correctable pattern, so the "
                     f"code does not correct {code.t} errors: pass a lower --correct"
                 )

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from math import isqrt
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hwgen._errors import InputError
 from hwgen.algebra.field import TABLE_ORDER, Array, Field
@@ -19,6 +21,26 @@ def chunks(count: int, width: int) -> Iterator[slice]:
     """Slices that cover `count` rows of `width` elements, a cacheful at a time."""
     step = max(1, _CHUNK // max(width, 1))
     return (slice(start, start + step) for start in range(0, count, step))
+
+
+def as_elements(field: Field, given: ArrayLike, name: str, dimensions: int) -> Array:
+    """A caller's array of field elements, checked."""
+    try:
+        array = np.asarray(given)
+    except ValueError:
+        raise InputError(f"the rows of the {name} differ in length") from None
+    if array.ndim != dimensions:
+        raise InputError(f"the {name} must be an array of {dimensions} axes, not of shape {array.shape}")
+    if array.size and (array.dtype.kind not in "iu" or array.min() < 0 or array.max() >= field.order):
+        raise InputError(f"the {name} must be elements of {field}: integers from 0 to {field.order - 1}")
+    return array.astype(np.int64, copy=False)
+
+
+def _as_points(field: Field, given: ArrayLike, variables: int) -> Array:
+    points = as_elements(field, given, "points", 2)
+    if points.shape[1] != variables:
+        raise InputError(f"the points must have shape (batch, {variables}), not {points.shape}")
+    return points
 
 
 def _powers(field: Field, x: Array, exponents: Array) -> Array:
@@ -80,22 +102,17 @@ class Polynomial:
             and np.array_equal(self.coefficients, other.coefficients)
         )
 
-    def evaluate(self, field: Field, points: Array) -> Array:
+    def evaluate(self, field: Field, points: ArrayLike) -> Array:
         """The value at each row of `points`.
 
         Each term is split into a baby step and a giant step that many terms share, so a dense
         polynomial takes about the square root of its length in products.
         """
-        points = np.asarray(points, np.int64)
+        points = _as_points(field, points, self.exponents.shape[1])
         total = np.zeros(len(points), np.int64)
         if not self.terms:
             return total
-        baby, giant = self._steps()
-        babies, baby_of = np.unique(baby, axis=0, return_inverse=True)
-        giants, giant_of = np.unique(giant, axis=0, return_inverse=True)
-        order = np.argsort(giant_of.ravel(), kind="stable")
-        starts = np.searchsorted(giant_of.ravel()[order], np.arange(len(giants)))
-        baby_of, coefficients = baby_of.ravel()[order], self.coefficients[order]
+        babies, giants, baby_of, coefficients, starts = self._steps
         for block in chunks(len(points), (len(babies) + len(giants)) // 4):
             small = monomial_values(field, points[block], babies)
             sums = np.empty((len(small), len(giants)), np.int64)
@@ -110,19 +127,24 @@ class Polynomial:
             total[block] = field.sum(field.mul(sums, monomial_values(field, points[block], giants)))
         return total
 
-    def _steps(self) -> tuple[Array, Array]:
-        """Two arrays of exponents, each with few distinct rows, that add up to the polynomial's."""
+    @cached_property
+    def _steps(self) -> tuple[Array, ...]:
+        """The baby and giant exponents; each term's baby and coefficient; and each giant's first term."""
         baby = np.zeros_like(self.exponents)
         counts = [len(np.unique(column)) for column in self.exponents.T]
         lead = int(np.argmax(counts))
-        if counts[lead] ** 2 > 4 * self.terms:
+        if counts[lead] ** 2 > 4 * self.terms:  # one variable carries the length, in steps of its period
             column = self.exponents[:, lead]
             gaps, often = np.unique(np.diff(np.unique(column)), return_counts=True)
             period = int(gaps[often.argmax()]) * isqrt(2 * self.terms)
             baby[:, lead] = column % min(period, int(column.max()) + 1)
         else:
             baby[:, ::2] = self.exponents[:, ::2]
-        return baby, self.exponents - baby
+        babies, baby_of = np.unique(baby, axis=0, return_inverse=True)
+        giants, giant_of = np.unique(self.exponents - baby, axis=0, return_inverse=True)
+        order = np.argsort(giant_of.ravel(), kind="stable")
+        starts = np.searchsorted(giant_of.ravel()[order], np.arange(len(giants)))
+        return babies, giants, baby_of.ravel()[order], self.coefficients[order], starts
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,13 +177,9 @@ class Formula:
     def terms(self) -> int:
         return sum(piece.terms for piece in self.pieces)
 
-    def evaluate(self, syndromes: Array) -> Array:
+    def evaluate(self, syndromes: ArrayLike) -> Array:
         """The value for each row of `syndromes`, which is (batch, variables)."""
-        syndromes = np.asarray(syndromes, np.int64)
-        if syndromes.ndim != 2 or syndromes.shape[1] != len(self.variables):
-            raise InputError(
-                f"the syndromes must have shape (batch, {len(self.variables)}), not {syndromes.shape}"
-            )
+        syndromes = _as_points(self.field, syndromes, len(self.variables))
         values, left = np.zeros(len(syndromes), np.int64), np.arange(len(syndromes))
         for piece in self.pieces:
             below = piece.denominator.evaluate(self.field, syndromes[left])

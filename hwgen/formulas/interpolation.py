@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from hwgen._errors import InputError, LimitError
 from hwgen.algebra.field import Array, Field
 from hwgen.algebra.matrix import matmul
-from hwgen.formulas.formula import Polynomial, chunks
+from hwgen.formulas.formula import Polynomial, as_elements, chunks
 
 MAX_GRID = 1 << 24
 MAX_PRODUCTS = 1 << 31
@@ -30,7 +30,7 @@ def interpolate(field: Field, points: ArrayLike, values: ArrayLike) -> Polynomia
     of each value times the Kronecker deltas of its point's coordinates. No exponent reaches
     `field.order`, which makes it unique. Evaluate it with `Polynomial.evaluate(field, points)`.
     """
-    points, values = _elements(field, points, "points", 2), _elements(field, values, "values", 1)
+    points, values = as_elements(field, points, "points", 2), as_elements(field, values, "values", 1)
     count, variables = points.shape
     if count != len(values) or not variables:
         raise InputError(
@@ -61,15 +61,3 @@ def interpolate(field: Field, points: ArrayLike, values: ArrayLike) -> Polynomia
 def delta_coefficients(field: Field, a: Array, k: Array) -> Array:
     """The coefficient of x^k in the Kronecker delta at a, which is 1 - (x - a)^N. Arrays broadcast."""
     return np.where(k == 0, a == 0, field.neg(field.pow(a, field.order - 1 - k)))
-
-
-def _elements(field: Field, given: ArrayLike, name: str, dimensions: int) -> Array:
-    try:
-        array = np.asarray(given)
-    except ValueError:
-        raise InputError(f"the rows of the {name} differ in length") from None
-    if array.ndim != dimensions:
-        raise InputError(f"the {name} must be an array of {dimensions} axes, not of shape {array.shape}")
-    if array.size and (array.dtype.kind not in "iu" or array.min() < 0 or array.max() >= field.order):
-        raise InputError(f"the {name} must be elements of {field}: integers from 0 to {field.order - 1}")
-    return array.astype(np.int64)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from hwgen._errors import LimitError
+from hwgen._errors import InputError, LimitError
 from hwgen.algebra.elimination import reduce_bits, reduce_digits
 from hwgen.algebra.field import Array
 from hwgen.formulas.formula import Polynomial, chunks, monomial_values
@@ -58,8 +58,8 @@ def _solve(target: Target) -> Polynomial:
     spare = 16
     # The light monomials come first, so elimination draws on the others only for what they lack.
     while (solution := _combine(target, distinct(np.concatenate([light, scattered(target, spare)])))) is None:
-        if spare > 256:
-            raise LimitError(
+        if spare >= 256:
+            raise InputError(
                 "no polynomial gives this value: two correctable patterns seem to share their syndromes, "
                 "so pass a lower --correct"
             )

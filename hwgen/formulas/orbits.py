@@ -76,10 +76,14 @@ def check_reach(code: CyclicCode) -> None:
     if (count := count_orbits(n, q, code.t)) > MAX_ORBITS:
         size = f"{count:,}" if count < 10**18 else f"about 10^{round(log10(count))}"
         within = next(t for t in range(code.t) if count_orbits(n, q, t + 1) > MAX_ORBITS)
+        other = (
+            "choose a BCH or Reed-Solomon code, which needs no formula"
+            if code.first_root is None
+            else "decode by ifbma, which needs no formula up to the designed distance"
+        )
         raise LimitError(
             f"the patterns of up to {code.t} errors in {code.name} fall into {size} orbits, and the "
-            f"limit for finding a formula is {MAX_ORBITS:,}: pass --correct {within}, or choose a "
-            "BCH or Reed-Solomon code, which Berlekamp-Massey decodes with no formula"
+            f"limit for finding a formula is {MAX_ORBITS:,}: pass --correct {within}, or {other}"
         )
 
 

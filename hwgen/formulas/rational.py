@@ -52,7 +52,7 @@ class _System:
 
     target: Target
     exponents: Array
-    below: Array
+    below: Digits
     """Whether each monomial is one of Q's."""
     values: Array
     """(orbits, monomials)."""
@@ -65,7 +65,7 @@ class _System:
         self.costs = weights(field, self.exponents)
 
     def relation(self) -> Array | None:
-        """The best of a basis of the solutions, if any has a Q that is not zero wherever S is not."""
+        """The best of a basis of the solutions, among those that settle some orbit where S is not zero."""
         free = np.setdiff1d(np.arange(len(self.exponents)), self.pivots)
         null = np.zeros((len(self.exponents), len(free)), np.int64)
         null[free, np.arange(len(free))] = 1
@@ -99,8 +99,8 @@ class _System:
         digits = matmul(GF(self.target.field.p), self.denominators, relations[self.below])
         return digits.reshape(len(self.target), self.target.field.m, relations.shape[1])
 
-    def _covered(self, relations: Array) -> Array:
-        return self._digits(relations).any(axis=1)
+    def _covered(self, relations: Array) -> Digits:
+        return np.asarray(self._digits(relations).any(axis=1))
 
 
 @dataclass
@@ -145,7 +145,7 @@ class _Search:
                 return
             values = np.hstack([values, monomial_values(field, sample.points, layer)])
             for most in (len(light) - len(layer), len(light)):
-                found = []
+                found: list[tuple[_System, Array]] = []
                 for degree in np.intersect1d(degrees[:most], grading.sub(degrees, target.degree)).tolist():
                     above = np.flatnonzero(degrees == grading.add(degree, target.degree))
                     columns = np.append(above, np.flatnonzero(degrees[:most] == degree))
