@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from hwgen.algebra.field import Field
@@ -11,6 +11,7 @@ from hwgen.formulas.compiler_sparse import LEVEL_COST, factor_sparse
 from hwgen.formulas.formula import Formula, Polynomial
 from hwgen.formulas.program import ZERO, Builder, Program, Sum
 
+_WORK = 150_000
 _FULL_ROW = 4  # rows that hold this many terms each beat any sparse factoring
 
 
@@ -27,31 +28,37 @@ def compile_formulas(builder: Builder, formulas: Sequence[Formula], inputs: Sequ
     babies = min(sizes, key=lambda size: size / 2 + dense.rows(size))
     programs = [_program(field, formulas, partial(dense.build, babies=babies))]
     if not _fills_rows(polynomials, dense, babies):
-        programs.append(_program(field, formulas, lambda b, x: factor_sparse(b, polynomials, x)))
+        programs.append(_program(field, formulas, partial(factor_sparse, polynomials=polynomials)))
     best = min(programs, key=lambda program: program.count("product") + LEVEL_COST * program.depth)
     return builder.include(best, inputs)
 
 
-def folded_programs(field: Field, formulas: Sequence[Formula], banks: Sequence[int]) -> list[Program]:
-    """Programs worth trying on one multiplier, which can add any of a bank of values in passing.
+def folded_programs(
+    field: Field, formulas: Sequence[Formula], banks: Sequence[int]
+) -> Iterator[tuple[Program, Sequence[int]]]:
+    """Programs worth trying on one multiplier, each with those of the sizes of bank that suit it.
 
-    There a squaring costs as much as a product. `banks` are the sizes to cater for, ascending.
+    There a squaring costs as much as a product, but any sum of values in the bank is free.
     """
-    polynomials = _polynomials(formulas)
-    if not polynomials:
-        return [Builder(field, 0).finish([ZERO] * len(formulas))]
-    dense = Dense(polynomials)
-    terms = sum(polynomial.terms for polynomial in polynomials)
-    sizes = sorted({min(bank + 1, dense.length) for bank in banks})  # the first baby step is the constant 1
-    methods: list[Callable[[Builder, Sequence[Sum]], list[Sum]]] = [
-        partial(dense.build, babies=size, folded=True)
-        for size in sizes
-        if len(formulas[0].variables) == 1 or 2 * dense.rows(size) < terms
-    ]
-    if not _fills_rows(polynomials, dense, sizes[-1]):
-        methods.append(lambda b, x: factor_sparse(b, polynomials, x, search=False))
-        methods.append(lambda b, x: factor_sparse(b, polynomials, x))
-    return [_program(field, formulas, method) for method in methods]
+    if not (polynomials := _polynomials(formulas)):
+        yield Builder(field, 0).finish([ZERO] * len(formulas)), banks
+        return
+    dense, terms = Dense(polynomials), sum(polynomial.terms for polynomial in polynomials)
+    for bank in _some(banks[1:], terms):
+        babies = min(bank + 1, dense.length)  # the first is 1, which needs no place
+        if len(formulas[0].variables) == 1 or 2 * dense.rows(babies) < terms:
+            yield _program(field, formulas, partial(dense.build, babies=babies, folded=True)), [bank]
+        if babies == dense.length:
+            break
+    if not _fills_rows(polynomials, dense, min(banks[-1], dense.length)):
+        for search in (False, True):
+            method = partial(factor_sparse, polynomials=polynomials, search=search)
+            yield _program(field, formulas, method), _some(banks, 8 * terms)
+
+
+def _some(banks: Sequence[int], work: int) -> Sequence[int]:
+    """Fewer sizes, always with the largest, the more `work` it takes to try one."""
+    return banks[:: -(1 + work * len(banks) // _WORK)][::-1]
 
 
 def _polynomials(formulas: Sequence[Formula]) -> list[Polynomial]:

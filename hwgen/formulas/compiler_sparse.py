@@ -28,7 +28,7 @@ _Terms: TypeAlias = tuple[tuple[int, int], ...]  # (monomial, coefficient), asce
 
 
 def factor_sparse(
-    builder: Builder, polynomials: Sequence[Polynomial], inputs: Sequence[Sum], *, search: bool = True
+    builder: Builder, inputs: Sequence[Sum], polynomials: Sequence[Polynomial], *, search: bool = True
 ) -> list[Sum]:
     """The polynomials' values. Without `search`, the inputs' conjugates are the only steps."""
     monomials = _Monomials(builder.field.m, len(inputs))
