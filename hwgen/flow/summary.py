@@ -5,19 +5,20 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from hwgen.flow.core import ROLES, Core
+from hwgen.flow.core import MANIFEST, ROLES, Core
 
 
 def describe_core(core: Core) -> list[str]:
     first, *rest = core.code.describe()
     lines = [first, *(f"  {line}" for line in rest)]
-    for part in core.parts:
-        lines.append(
-            f"{part.role}: {core.folder / part.files[0]}, width {part.width}, first lane {part.first_lane}, "
-            f"{part.cycles_per_word} clock{'s' * (part.cycles_per_word != 1)} a word, latency {part.latency}"
-        )
-        lines += [f"  {line}" for line in core.manifest.get("design", {}).get(part.role, [])]
-    return lines
+    part = core.part("decoder")
+    lanes = f"{part.width} symbols a beat, the first in the {part.first_lane} lane"
+    return [
+        *lines,
+        *core.manifest["design"],
+        *([f"ports: {lanes}"] if part.width > 1 else []),
+        f"wrote {core.folder}: {', '.join(core.sources)}, {MANIFEST} and a bench",
+    ]
 
 
 def describe_verification(result: dict[str, Any]) -> list[str]:
