@@ -35,11 +35,20 @@ def dot(bits: Sequence[Value], rows: Sequence[Value]) -> Value:
 
 
 def horner_step(m: Module, field: Field, total: Value, factors: Sequence[tuple[Value, Value]]) -> Value:
-    """One step of a digit-serial sum of products: total · alpha^size + Σ digit · a, for (digit, a) in `factors`."""
+    """A step of a digit-serial sum of products: total · alpha^size + Σ digit · a over `factors`."""
     size = len(factors[0][0])
     bits = [bit for digit, _ in factors for bit in digit]
     rows = [row for _, a in factors for row in multiples(m, field, a, size)]
     return dot(bits, rows) ^ multiples(m, field, total, size + 1)[-1]
+
+
+def digit_clocks(field: Field, digit: int) -> int:
+    return -(-field.m // digit)
+
+
+def digit_sizes(field: Field) -> list[int]:
+    """The least digit for each number of clocks that a product can take."""
+    return sorted({-(-field.m // clocks) for clocks in range(1, field.m + 1)})
 
 
 def multiplier_luts(field: Field, digit: int, products: int = 1) -> float:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 from amaranth import Module, Value
 from amaranth.lib import wiring
@@ -38,6 +38,13 @@ class Stage(Block):
         super().__init__({"start": In(1), "done": Out(1), **values})
         self.i = [getattr(self, f"i{j}") for j in range(len(inputs))]
         self.o = [getattr(self, f"o{j}") for j in range(len(outputs))]
+
+    def twin(self) -> Self:
+        """Another stage like this one, with ports of its own."""
+        twin = object.__new__(type(self))
+        twin.__dict__ = {key: value for key, value in vars(self).items() if key not in self.signature.members}
+        Stage.__init__(twin, [len(value) for value in self.i], [len(value) for value in self.o])
+        return twin
 
     def feed(self, m: Module, start: Value, values: Iterable[Value]) -> None:
         m.d.comb += self.start.eq(start)
@@ -79,6 +86,9 @@ class Core(Block):
 
     parts: list[tuple[str, Block]]
     """The blocks in the order that a word meets them, each with a name for reports."""
+
+    summary: str
+    """How it works, in a line."""
 
     def __init__(self, taken: Frame, given: Frame, count_bits: int = 0) -> None:
         self.taken, self.given, self.parts = taken, given, []

@@ -7,9 +7,10 @@ matrix with a row for each output and a column for each input, worked out here i
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
-from amaranth import Cat, Const, Module, Value
+from amaranth import Cat, Const, Module, Signal, Value
 
 from hwgen.algebra.field import Array, Elements, Field
 from hwgen.rtl.logic import wire
@@ -28,6 +29,7 @@ def basis(field: Field) -> Array:
     return 1 << np.arange(field.m)
 
 
+@lru_cache(maxsize=1 << 14)
 def scaling(field: Field, constant: int, squarings: int = 0) -> Array:
     """The map x -> constant · x^(2^squarings)."""
     return bit_matrix(field.mul(field.pow(basis(field), 1 << squarings), constant), field.m)
@@ -53,7 +55,7 @@ def xor_luts(matrix: Array, extra_inputs: int = 0) -> float:
 
 def apply(m: Module, matrix: Array, inputs: Sequence[Value], bits: int, name: str = "") -> list[Value]:
     """The map on the bits of `inputs`, cut into values of `bits` bits."""
-    sources = [bit for value in inputs for bit in value]
+    sources = [bit for value in inputs for bit in (value if isinstance(value, Signal) else wire(m, value))]
     groups, rows = share_gates(matrix)
 
     def parity(members: Sequence[int]) -> Value:

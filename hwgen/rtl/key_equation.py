@@ -1,0 +1,72 @@
+"""What the inverse-free Berlekamp-Massey array holds when it starts and when it ends."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from hwgen.algebra.field import Field
+
+ZERO, ONE = -1, -2
+"""What a cell starts with, where that is not the number of a syndrome."""
+
+
+@dataclass(frozen=True)
+class KeyEquation:
+    """The layout of Sarwate and Shanbhag's reformulation for a run of `syndromes` syndromes S(x).
+
+    One array, delta, holds the high part of Lambda(x) · (S(x) + x^a) and moves down a cell each
+    iteration, so the next discrepancy is always in cell 0 and needs no inner product. It ends with
+    the evaluator in its low cells and the locator above. Theta is the same for the correction
+    polynomial, which may start at zero: any connection polynomial will do at the first length change.
+
+    `binary` is for S_1 … S_2t of a binary word. There every second discrepancy is zero, so there are
+    half the iterations, and the array has the even powers of x followed by the locator's odd ones.
+
+    `at_infinity` is for a last syndrome that holds an extension symbol too. If the locator leaves
+    room for one more error, the last discrepancy is that error and is not cancelled (Dür's rule).
+    """
+
+    field: Field
+    syndromes: int
+    binary: bool = False
+    erasures: bool = False
+    at_infinity: bool = False
+
+    @property
+    def degree(self) -> int:
+        """The highest degree of a locator that can succeed."""
+        return self.syndromes if self.erasures else self.syndromes // 2
+
+    @property
+    def iterations(self) -> int:
+        return self.degree if self.binary else self.syndromes
+
+    @property
+    def inputs(self) -> int:
+        """How many of the syndromes are read."""
+        return self.syndromes - self.binary
+
+    @property
+    def delta(self) -> list[int]:
+        t = self.degree
+        if self.binary:
+            return [*range(0, 2 * t, 2), *[ZERO] * (t // 2), ONE, *[ZERO] * (t // 2)]
+        return [*range(self.syndromes), *[ZERO] * t, ONE]
+
+    @property
+    def theta(self) -> list[int]:
+        cells, t = len(self.delta), self.degree
+        return [*range(1, 2 * t - 1, 2), *[ZERO] * (cells - t), ONE] if self.binary else [ZERO] * cells
+
+    @property
+    def locator(self) -> list[int]:
+        """The cells that end with Lambda_0, Lambda_1, …"""
+        t = self.degree
+        if self.binary:
+            return [t // 2 + j // 2 + j % 2 * (t // 2 + 1) for j in range(t + 1)]
+        return list(range(t, 2 * t + 1))
+
+    @property
+    def evaluator(self) -> list[int]:
+        """The cells that end with the coefficients of Lambda(x) · S(x) from x^`syndromes` up."""
+        return [] if self.binary else list(range(self.degree))

@@ -1,0 +1,82 @@
+"""Which options a code can have in hardware."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from hwgen._errors import InputError, LimitError
+from hwgen.codes import CauchyCode, Code, CyclicCode
+from hwgen.rtl.options import Options
+
+MAX_SYMBOL_BITS = 12
+MAX_BEAT_BITS = 4096
+MAX_LUTS = 250_000
+
+
+def architectures(code: Code) -> tuple[str, ...]:
+    """The architectures that apply to a code, if it is small enough for them."""
+    binary = code.field.order == 2
+    if isinstance(code, CauchyCode) or (isinstance(code, CyclicCode) and code.extension and not binary):
+        return ("ifbma",)
+    return ("ifbma", "locator") * isinstance(code, CyclicCode) + ("trap",) * binary
+
+
+def resolve(code: Code, options: Options) -> Options:
+    """The options with the first lane filled in, once they are seen to suit the code."""
+    if code.field.p != 2:
+        raise InputError(
+            f"hardware needs symbols of whole bits, so q must be a power of 2, and {code.name} has "
+            f"q = {code.field.order}: `hwgen encode` and `hwgen decode` handle it in software"
+        )
+    if code.field.m > MAX_SYMBOL_BITS:
+        raise LimitError(f"symbols of {code.field.m} bits are past the hardware's limit of {MAX_SYMBOL_BITS}")
+    if options.width > code.n:
+        raise InputError(f"--width {options.width} is more than a word: give 1 to {code.n}")
+    if (bits := options.width * code.field.m) > MAX_BEAT_BITS:
+        raise LimitError(
+            f"--width {options.width} makes a beat of {bits} bits, and the limit is {MAX_BEAT_BITS}: "
+            f"give at most {MAX_BEAT_BITS // code.field.m}"
+        )
+    if options.cycles and options.cycles < (beats := -(-code.n // options.width)):
+        raise InputError(
+            f"--cycles {options.cycles} is impossible: at --width {options.width} a word takes {beats} "
+            f"clocks to arrive, so the least is --cycles {beats}; or give --width {-(-code.n // options.cycles)}"
+        )
+    return replace(options, first_lane=options.first_lane or ("high" if code.field.m == 1 else "low"))
+
+
+def check_decoder(code: Code, options: Options) -> None:
+    """Refuse, by name, an architecture or erasures that the code's decoder cannot have."""
+    possible = architectures(code)
+    if not possible:
+        raise InputError(
+            f"a linear code over GF({code.field.order}) has no hardware decoder, since --arch trap is for "
+            "binary codes: `hwgen decode` handles it in software"
+        )
+    if options.arch not in ("auto", *possible):
+        raise InputError(
+            f"--arch {options.arch} does not apply to {code.name}: choose {' or '.join(possible)}"
+        )
+    if options.form != "auto" and (options.arch == "trap" or possible == ("trap",)):
+        raise InputError(
+            f"--form {options.form} does not apply to --arch trap, which has no formulas: drop it"
+        )
+    if options.form == "groebner" and (options.arch == "ifbma" or code.field.order > 2):
+        raise InputError("--form groebner gives the locator of a binary code: it goes with --arch locator")
+    if not options.erasures:
+        return
+    if (
+        not isinstance(code, CyclicCode)
+        or code.first_root is None
+        or (code.extension and code.family == "rs")
+    ):
+        raise InputError(
+            f"--erasures in hardware is for BCH and unextended Reed-Solomon codes, and {code.name} is neither: "
+            "drop it, or decode erasures in software with `hwgen decode`"
+        )
+    if options.arch not in ("auto", "ifbma"):
+        raise InputError(f"--erasures does not go with --arch {options.arch}: choose --arch ifbma")
+    if code.d == 1:
+        raise InputError("--erasures leaves nothing to fill at --correct 0: drop one of the two")
+    if code.extension and code.first_root != 1:
+        raise InputError("--erasures on an extended BCH code needs --first-root 1, next to the parity bit's")
