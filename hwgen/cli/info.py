@@ -117,3 +117,4 @@ def _hardware(code: Code, options: Options) -> Iterator[str]:
             chosen.arch, form, chosen.width, design.cycles_per_word, design.latency, design.estimate
         )
         yield figures + "  (chosen)" * (design is designs[0])
+    yield from designs[0].describe()
