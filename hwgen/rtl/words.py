@@ -19,7 +19,7 @@ def gather(m: Module, i: Any, frame: Frame) -> list[Value]:
     """The word's symbols, in the clock after its last beat."""
     beats = [Cat(i.data)]
     for _ in range(frame.beats):
-        beats.append(register(m, beats[-1], "gathered", when=i.valid))
+        beats.append(register(m, beats[-1], "gathered", when=i.valid if frame.beats > 1 else None))
     word = Cat(reversed(beats[1:]))
     return [word.word_select(at, frame.bits) for at in range(frame.length)]
 
@@ -55,3 +55,11 @@ def look_up(m: Module, counter: Counter, table: Array, name: str) -> Value:
     reader = rom.read_port()
     m.d.comb += reader.addr.eq(counter.state)
     return reader.data
+
+
+def look_up_luts(table: Array) -> float:
+    """An estimate of a table's LUTs. Equal columns are built once, and a lone one is a gate."""
+    ones = np.unique(table, axis=1).sum(axis=0)
+    if len(table) <= RING_PERIOD:
+        return float(((ones + 1) // 3).sum())
+    return float(np.minimum((1 << len(table).bit_length()) / 8 - 1, 0.5 + ones).clip(1)[ones > 0].sum())

@@ -1,0 +1,145 @@
+"""Blocks that try guesses on one view's syndrome, all at once or in turn."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from amaranth import Cat, Const, Module, Value
+from amaranth.lib.wiring import In, Out
+
+from hwgen.algebra.field import Array
+from hwgen.formulas.trap import View
+from hwgen.rtl.block import Block
+from hwgen.rtl.counter import Counter, counter_luts
+from hwgen.rtl.linear import LUT_INPUTS, apply, xor_luts
+from hwgen.rtl.logic import count_latency, count_ones, delay, equals, gate, register, resize, tree, wire
+from hwgen.rtl.trap_weights import Test, WeightTests
+from hwgen.rtl.words import look_up, look_up_luts
+
+
+class Guesses(Block):
+    """`error` is the pattern that a guess traps in the syndrome `i`, or zero if none does.
+
+    `found` and the pattern's weight `count` follow `error` by `lag` clocks. `advance` goes with the
+    last syndrome on which the guesses in hand are to be tried. Throughput: a syndrome a clock.
+
+    A guess's *column* is the syndrome it would give, and then its weight in unary. Added to the
+    syndrome it leaves the *residue*, whose first bits are the errors outside the information set and
+    whose weight is the whole pattern's.
+    """
+
+    def __init__(self, view: View, t: int, heaviest: int) -> None:
+        self._view, self._t, self._bits = view, t, len(view.outside) + heaviest
+        self.lag = count_latency(self._bits) + 1
+        outputs = {"error": Out(view.checks.shape[1]), "found": Out(1), "count": Out(t.bit_length())}
+        super().__init__({"i": In(len(view.outside)), "advance": In(1), **outputs})
+
+    def _column(self, guess: tuple[int, ...]) -> Array:
+        unary = np.arange(self._bits - len(self.i)) < len(guess)
+        return np.concatenate([self._view.checks[:, list(guess)].sum(axis=1) % 2, unary])
+
+    def _report(
+        self,
+        m: Module,
+        residue: Value,
+        trapped: Value,
+        guessed: list[list[Value]],
+        exact: Sequence[Value] = (),
+    ) -> None:
+        """`guessed` has the reasons to flip each position, and `exact` the hits that weigh t with no residue."""
+        for position, bit in zip(self._view.outside, residue, strict=False):
+            guessed[position].append(trapped & bit)
+        m.d.comb += self.error.eq(Cat(Cat(reasons).any() if reasons else Const(0, 1) for reasons in guessed))
+        trapped, full = delay(m, trapped, self.lag - 1, "trapped"), Const(0, 1)
+        if exact:
+            full = delay(m, Cat(exact).any(), self.lag - 1, "full")
+        m.d.comb += self.found.eq(register(m, trapped | full, "found"))
+        if bits := len(self.count):
+            weight = gate(trapped, count_ones(m, list(residue), bits, "weight"))
+            count = resize(weight, bits) | gate(full, Const(self._t, bits))
+            m.d.comb += self.count.eq(register(m, count, "count"))
+
+    def _report_luts(self) -> float:
+        return 0.42 * self._bits * len(self.count) + 1
+
+
+class AtOnce(Guesses):
+    """Tries all of the view's guesses in every clock. They are constants, so they cost only their tests.
+
+    A guess of weight t must equal the syndrome, which decoded nibbles show. At most one guess
+    passes, so the tests select its column by XORs. Latency: the tests' and 1 clock.
+    """
+
+    def __init__(self, view: View, t: int) -> None:
+        self._light = [guess for guess in view.guesses if len(guess) < t]
+        super().__init__(view, t, max(map(len, self._light), default=0))
+        self._exact = {guess: self._pattern(guess) for guess in view.guesses if len(guess) == t}
+        self._nibbles = [2**LUT_INPUTS - 1 << at for at in range(0, len(self.i), LUT_INPUTS)]
+        decoded = sum(len({pattern & mask for pattern in self._exact.values()}) for mask in self._nibbles)
+        self.latency, self.luts = 1, decoded + len(self._exact) * (len(self._nibbles) - 1 + t) / 3
+        if self._light:
+            self._tests = WeightTests(len(self.i), [Test(self._pattern(g), t - len(g)) for g in self._light])
+            columns = np.array([self._column(guess) for guess in self._light]).T
+            self._select = np.hstack([columns, np.eye(self._bits, len(self.i), dtype=int)])
+            self.latency += self._tests.latency
+            self.luts += (
+                self._tests.luts + xor_luts(self._select) + len(self._light) / 3 + self._report_luts()
+            )
+
+    def _pattern(self, guess: tuple[int, ...]) -> int:
+        return sum(int(bit) << j for j, bit in enumerate(self._column(guess)[: len(self.i)]))
+
+    def elaborate(self, platform: object) -> Module:
+        m, residue, trapped = Module(), Const(0, self._bits), Const(0, 1)
+        syndrome, guessed = delay(m, self.i, self.latency - 1, "syndrome"), [[] for _ in self.error]
+        if self._light:
+            m.submodules.tests = tests = self._tests
+            m.d.comb += tests.i.eq(self.i)
+            residue = register(m, *apply(m, self._select, [tests.o, syndrome], self._bits), "residue")
+            trapped = register(m, tests.o.any(), "trapped")
+            for position, reasons in enumerate(guessed):
+                if hits := [tests.o[j] for j, guess in enumerate(self._light) if position in guess]:
+                    reasons.append(register(m, Cat(hits).any(), "guessed"))
+        wanted = {(pattern & mask, mask) for pattern in self._exact.values() for mask in self._nibbles}
+        nibbles = {key: register(m, equals(syndrome, *key), "nibble") for key in sorted(wanted)}
+        exact = []
+        for guess, pattern in self._exact.items():
+            exact.append(wire(m, Cat(nibbles[pattern & mask, mask] for mask in self._nibbles).all(), "exact"))
+            for position in guess:
+                guessed[position].append(exact[-1])
+        self._report(m, residue, trapped, guessed, exact)
+        return m
+
+
+class InTurn(Guesses):
+    """Tries the view's guesses in `rounds` rounds, from tables, on as few lanes as that takes.
+
+    Latency: a test's and 3 clocks.
+    """
+
+    def __init__(self, view: View, t: int, rounds: int) -> None:
+        super().__init__(view, t, max(map(len, view.guesses)))
+        self._rounds, lanes = rounds, -(-len(view.guesses) // rounds)
+        marks = [np.isin(np.arange(len(self.error)), guess) for guess in view.guesses]
+        rows = np.hstack([[self._column(guess) for guess in view.guesses], marks])
+        self._tables = rows[np.minimum(np.arange(lanes * rounds), len(rows) - 1)].reshape(lanes, rounds, -1)
+        self._tests = [WeightTests(self._bits, [Test(0, t)]) for _ in range(lanes)]
+        self.latency = self._tests[0].latency + 3
+        self.luts = lanes * (len(self.i) + self._tests[0].luts) + look_up_luts(np.hstack(self._tables))
+        self.luts += (self._tables.any(axis=1).sum(axis=0) * 2 // 3 * (lanes > 1)).sum()
+        self.luts += counter_luts(rounds) + self._report_luts()
+
+    def elaborate(self, platform: object) -> Module:
+        m, syndrome = Module(), resize(self.i, self._bits)
+        rows = look_up(m, Counter(m, self._rounds, self.advance, "round"), np.hstack(self._tables), "rows")
+        syndrome, kept = register(m, syndrome, "syndrome"), []
+        for lane, (tests, table) in enumerate(zip(self._tests, self._tables, strict=True)):
+            m.submodules[f"lane{lane}"] = tests
+            tried = register(m, rows.word_select(lane, table.shape[1]) ^ syndrome, "tried")
+            m.d.comb += tests.i.eq(tried[: self._bits])
+            kept.append(gate(tests.o, delay(m, tried, tests.latency, "tried")))
+        right = register(m, tree(lambda a, b: a | b, kept), "right")
+        trapped = register(m, Cat(tests.o for tests in self._tests).any(), "trapped")
+        self._report(m, right[: self._bits], trapped, [[bit] for bit in right[self._bits :]])
+        return m
