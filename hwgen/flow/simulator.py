@@ -64,7 +64,6 @@ def simulate(
     environment |= {
         "MAKEFLAGS": f"PYTHON3={_for_make(sys.executable)} OPT_FAST={level} OPT_GLOBAL={level}",
         "COCOTB_ANSI_OUTPUT": "0",
-        "PYTHONDONTWRITEBYTECODE": "1",
         "PYTHONUNBUFFERED": "1",
         **(variables or {}),
     }

@@ -76,7 +76,8 @@ def _simulate(core: Core, part: Part, job: Job, sim: str) -> dict[str, Any]:
             work / "bench" / "scenarios.py",
             work,
             sim=sim,
-            variables={"VECTORS": "job.json", "REPORT": "report.json"},
+            # The bench has no assert statements, and rewriting them makes every import slow.
+            variables={"VECTORS": "job.json", "REPORT": "report.json", "COCOTB_REWRITE_ASSERTION_FILES": ""},
             optimise=is_long,
             watch=relay,
         )

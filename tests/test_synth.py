@@ -1,0 +1,87 @@
+"""`hwgen synth` on Verilog whose size is known beforehand, and `hwgen build` from end to end."""
+
+import json
+import re
+
+import pytest
+
+from hwgen.cli import main
+from hwgen.flow.core import Core
+from hwgen.flow.summary import describe_synthesis
+from hwgen.flow.synth import synth
+
+PORTS = """
+module probe(input clk, rst, s_axis_tvalid, s_axis_tlast, m_axis_tready, input [{top}:0] s_axis_tdata,
+             output s_axis_tready, m_axis_tvalid, m_axis_tlast, frame_error, output [{top}:0] m_axis_tdata);
+  assign {{s_axis_tready, m_axis_tvalid, m_axis_tlast, frame_error}} = 0;
+  {body}
+endmodule
+"""
+COUNTER = """
+  reg [23:0] total = 0;
+  always @(posedge clk) total <= total + s_axis_tdata;
+  assign m_axis_tdata = total;
+"""
+MEMORY = """
+  reg [15:0] words [0:{depth}-1];
+  reg [15:0] read;
+  always @(posedge clk) if (s_axis_tvalid) words[s_axis_tdata[39:16]] <= s_axis_tdata;
+    else read <= words[s_axis_tdata[39:16]];
+  assign m_axis_tdata = read;
+"""
+
+
+def probe(folder, bits, body):
+    """A core folder whose encoder has this body."""
+    (folder / "probe.v").write_text(PORTS.format(top=bits - 1, body=body))
+    part = {"top": "probe", "files": ["probe.v"], "width": bits, "first_lane": "low"}
+    part |= {"cycles_per_word": 4, "latency": 1}
+    code = {"n": 1000, "k": 100, "d": 3, "symbol_bits": 1}
+    manifest = {"format": 1, "code": code, "spec": {}, "decoder": part, "encoder": part}
+    (folder / "core.json").write_text(json.dumps(manifest))
+    return Core.open(folder)
+
+
+@pytest.mark.parametrize("target", ["ecp5", "ice40", "gowin", pytest.param("xilinx", marks=pytest.mark.full)])
+def test_an_accumulator_has_its_known_size(tmp_path, target):
+    core = probe(tmp_path, 24, COUNTER)
+    result = synth(core, target, roles=["encoder"])
+    figures = result["encoder"]
+    assert (figures["ff"], figures["bram"]) == (3 * 24, 0)  # its own, and one on each port
+    assert 24 <= figures["lut"] <= (80 if target == "ice40" else 32)
+    assert core.results()[f"synth-{target}"]["encoder"] == figures
+    if target in ("gowin", "xilinx"):
+        assert figures["mhz"] is None and "no clock rate" in describe_synthesis(result)[-1]
+        return
+    assert figures["mbit_s"] == pytest.approx(figures["mhz"] * 100 / 4, rel=1e-3)
+    assert figures["mbit_s_per_lut"] == pytest.approx(figures["mbit_s"] / figures["lut"], rel=1e-3)
+    path = figures["critical_path"]
+    low, high = (int(re.fullmatch(r"encoder\.\w+\[(\d+)\]", path[end])[1]) for end in ("from", "to"))
+    assert high - low > 12  # along the carry chain
+    assert 1000 / (path["logic_ns"] + path["routing_ns"]) == pytest.approx(figures["mhz"], rel=0.02)
+
+
+def test_a_design_too_large_for_the_device_keeps_its_counts(tmp_path):
+    """It also has more ports than the device has pins, which must not matter."""
+    result = synth(probe(tmp_path, 300, MEMORY.format(depth=40 * 256)), "ice40", roles=["encoder"])
+    figures = result["encoder"]
+    assert (figures["fits"], figures["mhz"], figures["bram"]) == (False, None, 40)
+    assert "too large for the device: it needs 40 ICESTORM_RAM of 32" in describe_synthesis(result)[-1]
+
+
+def test_verilog_that_yosys_cannot_read_is_explained(tmp_path, capsys):
+    assert main(["synth", str(probe(tmp_path, 1, "wire;").folder), "--json"]) == 2
+    out, err = capsys.readouterr()
+    assert not out and "probe.v:5" in err
+
+
+def test_build_generates_verifies_and_measures(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["build", "bch", "--n", "7", "--k", "4", "--words", "10"]) == 0
+    out, err = capsys.readouterr()
+    results = Core.open("build/bch_7_4").results()
+    assert results["verify-icarus"]["passed"]
+    for role in ("decoder", "encoder"):
+        figures = results["synth-ecp5"][role]
+        assert re.search(rf"{role} +{figures['lut']} +{figures['ff']} +0 +{figures['mhz']}", out)
+    assert "0xb" in out and "verified" in out and "placing and routing" in err
