@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from heapq import nsmallest
 from itertools import count
 
 import numpy as np
@@ -16,15 +17,17 @@ import numpy as np
 from hwgen.algebra.elimination import Digits, reduce_digits
 from hwgen.algebra.field import GF, Array, Field
 from hwgen.algebra.matrix import matmul
-from hwgen.formulas.formula import Piece, Polynomial, monomial_values
+from hwgen.formulas.formula import Piece, Polynomial, chunks, monomial_values
 from hwgen.formulas.monomials import Layers, equations, weights
 from hwgen.formulas.sparse import sparsest
 from hwgen.formulas.target import Target
 
 _MAX_COLUMNS = 1500  # in one system
-_MAX_VALUES = 1 << 24  # light monomials, times the orbits that they are sampled on
-_MAX_PIECES = 6
 _WORK = 100_000  # columns in all systems for the first piece, and again for the later pieces
+_WORK_AFTER_A_FIND = 30_000
+_MAX_SAMPLE_BYTES = 1 << 26
+_MAX_PIECES = 6
+_LIGHT_ORBITS = 12
 _OVERHEAD = 50  # what setting up a system costs, in columns
 _ODD_SLOWNESS = 4
 _BRANCHES = 4  # ratios of one level that are followed up, for the first piece
@@ -36,7 +39,9 @@ Pieces = tuple[Piece, ...]
 
 def rational_pieces(target: Target) -> Pieces | None:
     """The cheapest pieces for `target` that a bounded search finds, if it finds any."""
-    pieces = _Search([_WORK, _WORK]).cover(target, 0, np.inf)
+    # In one variable a long polynomial is still cheap to evaluate. In several, more effort pays.
+    effort = 1 if target.points.shape[1] == 1 else 2
+    pieces = _Search(effort * _MAX_COLUMNS, [effort * _WORK, _WORK]).cover(target, 0, np.inf)
     zero = Piece(Polynomial(target.points[:0], target.values[:0]), Polynomial.one(target.points.shape[1]))
     return (zero,) if pieces == () else pieces
 
@@ -54,11 +59,11 @@ class _System:
     exponents: Array
     below: Digits
     """Whether each monomial is one of Q's."""
-    values: Array
+    values: Digits
     """(orbits, monomials)."""
 
     def __post_init__(self) -> None:
-        field, terms = self.target.field, self.values.copy()
+        field, terms = self.target.field, self.values.astype(np.int64)
         terms[:, self.below] = field.mul(terms[:, self.below], field.neg(self.target.values)[:, None])
         self.reduced, self.pivots = reduce_digits(field.p, equations(field, terms))
         self.denominators = equations(field, self.values[:, self.below])
@@ -105,8 +110,10 @@ class _System:
 
 @dataclass
 class _Search:
+    widest: int
+    """The most columns in one system."""
     work: list[int]
-    """What is left for the first piece, and for the later ones."""
+    """The columns that are left to spend on the first piece, and on the later ones."""
 
     def cover(self, target: Target, depth: int, bound: float) -> Pieces | None:
         """Pieces that meet the target and cost less than `bound`."""
@@ -114,56 +121,78 @@ class _Search:
             return ()
         if depth == _MAX_PIECES:
             return None
-        best, successes = None, 0
-        for weight, found in self._levels(target, min(depth, 1)):
-            found.sort(key=lambda pair: pair[0].scores(pair[1][:, None])[0])
-            for system, relation in found[: max(1, _BRANCHES >> depth)]:
+        best, successes, pool = None, 0, min(depth, 1)
+        for weight, relations in self._levels(target, pool):
+            # A heap keeps only a few of the systems, which may be large.
+            promising = nsmallest(
+                max(1, _BRANCHES >> depth), relations, key=lambda pair: pair[0].scores(pair[1][:, None])[0]
+            )
+            for system, relation in promising:
                 piece, left = system.split(system.shortened(relation))
                 if (cost := _cost(target.field, piece)) >= bound:
                     continue
                 if (rest := self.cover(left, depth + 1, bound - cost)) is not None:
                     best, bound = (piece, *rest), cost + _cost(target.field, *rest)
             successes += best is not None
-            if successes > (_EXTRA_LEVELS if depth == 0 else 1) or weight + 1 >= bound:
+            if successes > (_EXTRA_LEVELS if depth == 0 else 1) or weight + 1 >= bound or self.work[pool] < 0:
                 break
         return best
 
-    def _levels(self, target: Target, pool: int) -> Iterator[tuple[int, list[tuple[_System, Array]]]]:
-        """The best relation of each degree, as the weights allowed in P and in Q rise in turn."""
-        field, grading, layers = target.field, target.grading, Layers(target)
-        slowness = 1 if field.p == 2 else _ODD_SLOWNESS
-        # Most systems have no solution, which the heaviest few orbits are enough to show.
-        sample = target.on(slice(-(_MAX_COLUMNS // field.m + 8), None))
-        light, values = target.points[:0], np.zeros((len(sample), 0), np.int64)
+    def _levels(self, target: Target, pool: int) -> Iterator[tuple[int, Iterator[tuple[_System, Array]]]]:
+        """The relations of each level, as the weights allowed in P and in Q rise in turn."""
+        field, layers = target.field, Layers(target)
+        # Most systems have no solution, which a few orbits are enough to show: light ones and heavy ones.
+        rows = np.arange(len(target))
+        order = np.append(rows[:_LIGHT_ORBITS], rows[_LIGHT_ORBITS:][::-1])
+        sample = target.on(order[: _orbits_for(field, self.widest)])
+        light, values = target.points[:0], np.zeros((len(sample), 0), np.min_scalar_type(field.order - 1))
         for weight in count():
             layer = layers.get(weight)
-            if layer is None or not len(layer) or (len(light) + len(layer)) * len(sample) > _MAX_VALUES:
+            if layer is None or not len(layer):
                 return
             light = np.concatenate([light, layer])
-            degrees, order = grading.of(light), 2 * weights(field, light)
-            if np.count_nonzero(degrees == target.degree) > _MAX_COLUMNS:
+            crowded = np.count_nonzero(target.grading.of(light) == target.degree) > self.widest
+            if crowded or len(light) * len(sample) * values.itemsize > _MAX_SAMPLE_BYTES:
                 return
-            values = np.hstack([values, monomial_values(field, sample.points, layer)])
+            parts = (
+                monomial_values(field, sample.points[at], layer)
+                for at in chunks(len(sample), len(layer) // 16)
+            )
+            values = np.hstack([values, np.vstack([part.astype(values.dtype) for part in parts])])
             for most in (len(light) - len(layer), len(light)):
-                found: list[tuple[_System, Array]] = []
-                for degree in np.intersect1d(degrees[:most], grading.sub(degrees, target.degree)).tolist():
-                    above = np.flatnonzero(degrees == grading.add(degree, target.degree))
-                    columns = np.append(above, np.flatnonzero(degrees[:most] == degree))
-                    self.work[pool] -= slowness * len(columns) + _OVERHEAD
-                    if slowness * len(columns) > _MAX_COLUMNS or self.work[pool] < 0:
-                        yield weight, found
-                        return
-                    below = np.arange(len(columns)) >= len(above)
-                    lightest_first = np.argsort(order[columns] + 3 * below, kind="stable")
-                    columns, below = columns[lightest_first], below[lightest_first]
-                    rows = slice(-(len(columns) // field.m + 8), None)
-                    system = _System(sample.on(rows), light[columns], below, values[rows].take(columns, 1))
-                    relation = system.relation()
-                    if relation is not None and len(system.target) < len(target):
-                        self.work[pool] -= slowness * len(columns) * len(target) // len(sample)
-                        everywhere = monomial_values(field, target.points, light[columns])
-                        system = _System(target, light[columns], below, everywhere)
-                        relation = system.relation()
-                    if relation is not None:
-                        found.append((system, relation))
-                yield weight, found
+                yield weight, self._relations(target, sample, light, values, most, pool)
+
+    def _relations(
+        self, target: Target, sample: Target, light: Array, values: Digits, most: int, pool: int
+    ) -> Iterator[tuple[_System, Array]]:
+        """The best relation of each degree, with P among `light` and Q among the first `most` of them."""
+        field, grading = target.field, target.grading
+        degrees, weight = grading.of(light), weights(field, light)
+        for degree in np.intersect1d(degrees[:most], grading.sub(degrees, target.degree)).tolist():
+            above = np.flatnonzero(degrees == grading.add(degree, target.degree))
+            columns = np.append(above, np.flatnonzero(degrees[:most] == degree))
+            size = len(columns) * (1 if field.p == 2 else _ODD_SLOWNESS)
+            self.work[pool] -= size + _OVERHEAD
+            if size > self.widest or self.work[pool] < 0:
+                return
+            below = np.arange(len(columns)) >= len(above)
+            lightest_first = np.argsort(2 * weight[columns] + 3 * below, kind="stable")
+            columns, below = columns[lightest_first], below[lightest_first]
+            rows = slice(_orbits_for(field, len(columns)))
+            system = _System(sample.on(rows), light[columns], below, values[rows].take(columns, axis=1))
+            relation = system.relation()
+            if relation is not None and len(system.target) < len(target):
+                self.work[pool] -= size * len(target) * field.m // self.widest
+                system = _System(
+                    target, light[columns], below, monomial_values(field, target.points, light[columns])
+                )
+                relation = system.relation()
+            if relation is not None:
+                if pool == 0:
+                    self.work[0] = min(self.work[0], _WORK_AFTER_A_FIND)
+                yield system, relation
+
+
+def _orbits_for(field: Field, columns: int) -> int:
+    """Enough orbits that a system with this many columns has no solution by chance."""
+    return (columns + 64) // field.m + _LIGHT_ORBITS
