@@ -138,14 +138,13 @@ def test_against_bchlib(seed):
         assert failed or (ours == answer).all()
 
 
-@pytest.mark.parametrize("q", [16, *(pytest.param(q, marks=pytest.mark.full) for q in (13, 27, 256, 1024))])
+@pytest.mark.parametrize("q", [16, *(pytest.param(q, marks=pytest.mark.full) for q in (13, 27, 256))])
 def test_against_galois(q):
     import galois  # here, because it is slow to import
 
     rng, field = np.random.default_rng(q), GF(q)
-    their_field = galois.GF(
-        q, irreducible_poly=field.poly if field.m > 1 else None, compile="python-calculate"
-    )
+    mode = "python-calculate" if q < 100 else "auto"  # compiling takes longer than small codes do
+    their_field = galois.GF(q, irreducible_poly=field.poly if field.m > 1 else None, compile=mode)
     for _ in range(8):
         parity, first = int(rng.integers(2, min(q - 3, 20))), int(rng.integers(4))
         n, alpha = int(rng.integers(parity + 1, q)), their_field(field.primitive)

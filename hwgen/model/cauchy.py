@@ -47,7 +47,8 @@ def extended_berlekamp(field: Field, syndromes: Array) -> Recurrence:
     locator, evaluator = np.zeros((batch, t + 1), np.int64), np.zeros((batch, t + 1), np.int64)
     length, infinite, last = np.zeros((3, batch), np.int64)
     locator[:, 0] = 1
-    b, d = locator, field.neg(locator)
+    b: Array = locator
+    d: Array = field.neg(locator)
     for r in range(count):
         terms = min(r, t) + 1
         delta = field.sum(field.mul(locator[:, :terms], syndromes[:, r + 1 - terms : r + 1][:, ::-1]))

@@ -10,18 +10,10 @@ from hwgen.algebra.field import Array
 from hwgen.codes import Code, CyclicCode
 from hwgen.formulas import locator_formula
 from hwgen.formulas.plan import Plan, choose_window, make_plan
+from hwgen.model import stages
 from hwgen.model.berlekamp_massey import erasure_locator, first_positions, ifbma
 from hwgen.model.erasures import error_values
 from hwgen.model.solver import Estimate, Flags, Solver
-from hwgen.model.stages import (
-    chien,
-    error_evaluator,
-    forney,
-    general_locator,
-    known_syndromes,
-    position_locators,
-    window_syndromes,
-)
 
 
 class _CyclicSolver(Solver):
@@ -64,19 +56,19 @@ class Ifbma(_CyclicSolver):
     def estimate(self, words: Array, erased: Flags | None) -> Estimate:
         code, field = self.code, self.code.locator_field
         plan = self._plan if erased is None else self._erasure_plan
-        window = window_syndromes(plan, known_syndromes(code, words))
-        locators = position_locators(code, plan.window.step)
+        window = stages.window_syndromes(plan, stages.known_syndromes(code, words))
+        locators = stages.position_locators(code, plan.window.step)
         if erased is None:
             locator = ifbma(field, window, degree=code.t).locator
         else:
             erasures = erasure_locator(field, locators, erased)
             locator = ifbma(field, window, erasures, degree=(code.d + erasures.shape[1] - 2) // 2).locator
-        roots = chien(code, locator, plan.window.step)
+        roots = stages.chien(code, locator, plan.window.step)
         if code.field.order == 2 and erased is None:
             return self._with_parity(words, roots.astype(np.int64))
         positions, used = first_positions(roots)
-        evaluator = error_evaluator(field, window, locator)
-        values = forney(field, locator, evaluator, locators[positions], plan.window.start)
+        evaluator = stages.error_evaluator(field, window, locator)
+        values = stages.forney(field, locator, evaluator, locators[positions], plan.window.start)
         errors = np.zeros(roots.shape, np.int64)
         np.put_along_axis(errors, positions, self._symbols(values) * used, axis=1)
         return Estimate(errors)
@@ -98,7 +90,9 @@ class Locator(_CyclicSolver):
 
     def estimate(self, words: Array, erased: Flags | None) -> Estimate:
         code = self.code
-        roots = chien(code, general_locator(self._formulas, known_syndromes(code, words)))
+        roots = stages.chien(
+            code, stages.general_locator(self._formulas, stages.known_syndromes(code, words))
+        )
         if code.field.order == 2:
             return self._with_parity(words, roots.astype(np.int64))
         # Forney's formula wants consecutive syndromes, which only further formulas could give.
