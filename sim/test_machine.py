@@ -123,3 +123,17 @@ def test_dense_polynomial_in_five_words_of_time(bench):
 def test_each_machine_on_offer_is_quicker_than_the_last():
     intervals = [machine.interval for machine in formula_machines("golay23", "paper")[1]]
     assert intervals == sorted(set(intervals), reverse=True)
+
+
+@pytest.mark.full
+def test_qr47_in_twenty_words_of_time(bench):
+    formulas, offered = formula_machines("qr47", "paper")
+    machine = next(each for each in offered if each.interval <= 20 * 47)
+    assert machine.brams <= 4
+    check_formulas(bench, formulas, machine, 20)
+
+
+@pytest.mark.full
+def test_thousands_of_terms_in_four_variables(bench):
+    formulas, offered = formula_machines("cyclic", "minimal", n=31, zeros=[1, 3, 5, 11])
+    check_formulas(bench, formulas, offered[0], 10)

@@ -11,7 +11,7 @@ from hwgen.formulas.compiler_sparse import LEVEL_COST, factor_sparse
 from hwgen.formulas.formula import Formula, Polynomial
 from hwgen.formulas.program import ZERO, Builder, Program, Sum
 
-_WORK = 150_000
+_WORK = 150_000  # terms, times the sizes of bank that are tried for them
 _FULL_ROW = 4  # rows that hold this many terms each beat any sparse factoring
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from random import Random
 from typing import NamedTuple, TypeAlias, TypeVar
 
@@ -21,7 +21,9 @@ LEVEL_COST = 0.5
 
 _TRIALS_A_TERM = 60
 _WORK = 2_500_000  # trial divisions in one search
-_UPHILL = 0.1
+_SPLIT_WORK = 40  # what covering one polynomial costs, in trial divisions
+_SLACK = 1.5  # how far above the best cost the walk may stray
+_UPHILL = 0.1  # and how often it takes a step up
 
 T = TypeVar("T")
 _Terms: TypeAlias = tuple[tuple[int, int], ...]  # (monomial, coefficient), ascending
@@ -63,11 +65,13 @@ class _Monomials:
     m: int
     count: int
 
-    def __post_init__(self) -> None:
-        self.variables: list[int]
-        self.carries: int
-        object.__setattr__(self, "variables", [1 << (self.m + 1) * i for i in range(self.count)])
-        object.__setattr__(self, "carries", sum(self.variables) << self.m)
+    @cached_property
+    def variables(self) -> list[int]:
+        return [1 << (self.m + 1) * i for i in range(self.count)]
+
+    @cached_property
+    def carries(self) -> int:
+        return sum(self.variables) << self.m
 
     def pack(self, polynomial: Polynomial) -> _Terms:
         terms: dict[int, int] = defaultdict(int)
@@ -221,8 +225,8 @@ def _search(monomials: _Monomials, polynomials: tuple[_Terms, ...]) -> _Plan:
         if work > _WORK:
             break
         trial = _Plan(monomials, polynomials, plan.neighbour(random))
-        work += trial.work + 40 * len(trial.splits)
-        if trial.cost <= plan.cost or (trial.cost <= best.cost + 1.5 and random.random() < _UPHILL):
+        work += trial.work + _SPLIT_WORK * len(trial.splits)
+        if trial.cost <= plan.cost or (trial.cost <= best.cost + _SLACK and random.random() < _UPHILL):
             plan = trial
         best = min(best, plan, key=lambda each: each.cost)
     return best

@@ -85,7 +85,8 @@ def _depth_first(lowering: Lowering) -> list[int]:
 def _issue(ranking: Sequence[int], waits: Mapping[int, Mapping[int, int]]) -> list[int | None]:
     """The step of each clock: the first in the ranking whose operands are ready, if there is one."""
     rank = {value: i for i, value in enumerate(ranking)}
-    readers, arrivals = defaultdict(list), defaultdict(list)
+    arrivals: dict[int, list[int]] = defaultdict(list)
+    readers = defaultdict(list)
     for value in ranking:
         for source, clocks in waits[value].items():
             readers[source].append((value, clocks))
@@ -133,4 +134,4 @@ def _allocate(lowering: Lowering, slots: Sequence[int | None]) -> Microcode:
         step = step._replace(a=held.get(step.a), b=held.get(step.b), c=held.get(step.c), row=row)
         instructions.append(Instruction(step, held.get(value), places.get(value)))
     results = {node: places[value] for node, value in lowering.results.items()}
-    return Microcode(tuple(instructions), registers, len(places), results)
+    return Microcode(tuple(instructions), max(registers, 1), len(places), results)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 from amaranth import Const, Module, Signal, Value
@@ -18,11 +18,12 @@ from hwgen.rtl.arithmetic import dot, multiples, multiplier_luts
 from hwgen.rtl.block import Stage, assign
 from hwgen.rtl.counter import Counter, counter_luts
 from hwgen.rtl.linear import apply, scaling, xor_luts
-from hwgen.rtl.logic import delay, echoes, equals, gate, reduction_luts, register, resize, wire
+from hwgen.rtl.logic import echoes, equals, gate, reduction_luts, register, resize, wire
 from hwgen.rtl.machine_rom import ControlStore
 
 BANKS = (0, 4, 8, 12, 16, 20, 24, 28, 32, 40, 48, 56, 64, 96, 128)
 _BRAM_LUTS = 100  # what a block RAM weighs in the ranking
+_CONTROL_LUTS = 14
 _scaling = lru_cache(maxsize=256)(scaling)
 
 # The clocks from an instruction's fetch to each of its uses.
@@ -58,7 +59,7 @@ class Machine(Stage):
             + xor_luts(self._output_map)
             + store.luts
             + counter_luts(store.length)
-            + 8
+            + _CONTROL_LUTS
         )
 
     @cached_property
@@ -80,8 +81,9 @@ class Machine(Stage):
         m.d.comb += self.done.eq(echoes(m, counter.last, _OUTPUT + 1, "ending")[-1])
         word = store.fetch(m, counter)
 
+        @cache
         def control(name: str, clock: int) -> Value:
-            return delay(m, word[name], clock - 1, name)
+            return register(m, control(name, clock - 1), name) if clock > 1 else word[name]
 
         result = Signal(field.m, reset_less=True)
         bank = [register(m, value, f"bank{place}", when=self.start) for place, value in enumerate(self.i)]
@@ -93,18 +95,23 @@ class Machine(Stage):
         if store.summed:
             row ^= dot(control("row", _SUM), [bank[place] for place in store.summed])
 
+        def absent(name: str, clock: int) -> Value:
+            """Whether a field names no register. No register's number has all the ones of that code."""
+            return equals(control(name, clock - 1), code.registers, mask=code.registers)
+
         m.submodules.registers = registers = Memory(shape=field.m, depth=max(code.registers, 2), init=[])
         writer = registers.write_port()
-        m.d.comb += [writer.addr.eq(control("d", _WRITE)), writer.en.eq(control("has_d", _WRITE))]
-        m.d.comb += writer.data.eq(result)
+        m.d.comb += [writer.addr.eq(control("d", _WRITE)), writer.data.eq(result)]
+        m.d.comb += writer.en.eq(register(m, ~absent("d", _WRITE), "has_d"))
 
         def read(name: str) -> Value:
             reader = registers.read_port(domain="comb")
             m.d.comb += reader.addr.eq(control(name, _READ))
-            return gate(control(f"has_{name}", _READ), reader.data)
+            return gate(register(m, ~absent(name, _READ), f"has_{name}"), reader.data)
 
+        unit = register(m, absent("b", _READ) & ~control("test", _READ - 1), "unit")
         a = register(m, read("a") ^ register(m, row, "row"), "factor_a")
-        b = register(m, read("b") | resize(control("unit", _READ), field.m), "factor_b")
+        b = register(m, read("b") | resize(unit, field.m), "factor_b")
         c = register(m, read("c"), "addend")
         is_zero = wire(m, control("test", _MULTIPLY) & ~a.any(), "is_zero")
         m.d.sync += result.eq(dot(b, multiples(m, field, a, field.m)) ^ c ^ resize(is_zero, field.m))

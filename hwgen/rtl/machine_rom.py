@@ -16,7 +16,7 @@ class ControlStore:
     """A word for each instruction, in fields that are each as wide as their largest value.
 
     `row` has a bit for each place in `summed`. `place` counts from 1 at the first place after the
-    inputs, and is 0 for none. `unit` makes b 1.
+    inputs, and is 0 for none. In `a`, `b`, `c` and `d`, the number after the last register's is none.
     """
 
     def __init__(self, microcode: Microcode, inputs: int) -> None:
@@ -29,14 +29,12 @@ class ControlStore:
         self._fields = {
             "row": [sum(map(masks.__getitem__, step.row)) for step in steps],
             "constant": [step.constant for step in steps],
-            "unit": [int(step.b is None and not step.test) for step in steps],
             "test": [int(step.test) for step in steps],
             "place": [0 if place is None else place - inputs + 1 for place in places],
         }
         addresses = {name: [getattr(step, name) for step in steps] for name in "abc"} | {"d": list(registers)}
         for name, column in addresses.items():
-            self._fields[name] = [address or 0 for address in column]
-            self._fields[f"has_{name}"] = [int(address is not None) for address in column]
+            self._fields[name] = [microcode.registers if address is None else address for address in column]
         self._widths = {name: max(column).bit_length() for name, column in self._fields.items()}
 
         width, depth = sum(self._widths.values()), 1 << self.length.bit_length()
