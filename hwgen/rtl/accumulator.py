@@ -14,7 +14,7 @@ from hwgen.codes import Code, CyclicCode
 from hwgen.rtl.block import Block, Frame, assign
 from hwgen.rtl.counter import Counter
 from hwgen.rtl.linear import apply, basis, bit_matrix, diagonal, scaling, xor_luts
-from hwgen.rtl.logic import gate, register
+from hwgen.rtl.logic import awake, gate, register
 
 
 def plain_basis(code: Code) -> Array:
@@ -29,6 +29,7 @@ class Accumulator(Block):
     The last beat's sum goes to a register of its own while the state is cleared, which costs no
     logic, so words may follow back to back. `o` has the values a clock after that beat, when `done`
     is high, and holds them until the next word's. `offset` is a word, such as a mask, to subtract.
+    No beat may come in the first clock after a reset.
     """
 
     latency = 1
@@ -58,11 +59,12 @@ class Accumulator(Block):
             for slot in range(self._length, frame.length):
                 at, lane = divmod(slot, frame.width)
                 data[lane] = gate(~(beat.at(at) if beat else i.last), data[lane])
-            state = [Signal(self._bits, name="state") for _ in self.o]
+            state = [Signal(self._bits, name="state", reset_less=True) for _ in self.o]
             total = apply(m, self._matrix, [*state, *data], self._bits, "total")
             held = [register(m, value, "held", when=i.valid & i.last) for value in total]
-            with m.If(i.valid):
-                assign(m.d.sync, state, [gate(~i.last, value) for value in total])
+            clear = i.valid & i.last | ~awake(m)
+            with m.If(i.valid | clear):
+                assign(m.d.sync, state, [gate(~clear, value) for value in total])
         assign(
             m.d.comb,
             self.o,

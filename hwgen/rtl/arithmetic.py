@@ -19,6 +19,7 @@ from hwgen.rtl.logic import delay, gate, register, tree, wire
 
 TABLE_BITS = 12
 """The largest field whose inverses come from a table."""
+_LOGIC_BITS = 6  # a larger table goes in block RAM
 
 
 def multiples(m: Module, field: Field, a: Value, count: int) -> list[Value]:
@@ -126,7 +127,7 @@ class Inverter(Block):
         self.field, bits = field, _binary(field)
         self._chain = itoh_tsujii_chain(bits) if bits > TABLE_BITS else []
         self.latency = len(self._chain) or 2
-        table = bits * -(-(field.order - 4) // 12) if bits <= 6 else 0  # beyond that it is block RAM
+        table = bits * -(-(field.order - 4) // 12) if bits <= _LOGIC_BITS else 0
         self.luts = len(self._chain) * (multiplier_luts(field, bits) + bits * bits / 8) or table
         super().__init__({"a": In(bits), "o": Out(bits)})
 
@@ -134,7 +135,8 @@ class Inverter(Block):
         m, field = Module(), self.field
         if not self._chain:
             inverses = field.inv(np.arange(field.order)).tolist()
-            m.submodules.inverses = table = Memory(shape=field.m, depth=field.order, init=inverses)
+            style = {"rom_style": "block"} if field.m > _LOGIC_BITS else {}
+            m.submodules.inverses = table = Memory(shape=field.m, depth=field.order, init=inverses, attrs=style)
             reader = table.read_port()
             m.d.comb += [reader.addr.eq(self.a), self.o.eq(register(m, reader.data, "inverse"))]
             return m

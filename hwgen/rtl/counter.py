@@ -8,7 +8,7 @@ import numpy as np
 from amaranth import Cat, Const, Module, Signal, Value
 
 from hwgen.algebra.field import least_primitive_polynomial
-from hwgen.rtl.logic import echoes, equals, reduction_luts
+from hwgen.rtl.logic import echoes, equals, reduction_luts, resize
 
 RING_PERIOD = 9  # up to here a flip-flop a state is cheaper than decoding
 ECHO_CLOCKS = 24
@@ -32,10 +32,19 @@ def lfsr_next(state: Value) -> Value:
     return Cat(Cat(state[tap] for tap in _taps(len(state))).xor(), state[:-1])
 
 
+def _short_cycle(period: int) -> list[int]:
+    """A cycle of the LFSR that closes when the last state's feedback is inverted; Golomb shows that one exists."""
+    cycle = np.array(lfsr_states(period.bit_length()))
+    if period == len(cycle):
+        return np.roll(cycle, -2).tolist()  # state 1 comes before the last, and its zeros give it away
+    first = np.flatnonzero(cycle == np.roll(cycle, -period) ^ 1)[0]
+    return np.roll(cycle, -first)[:period].tolist()
+
+
 def counter_luts(period: int) -> int:
     if period <= RING_PERIOD:
         return int(period > 1)
-    return 2 + reduction_luts(period.bit_length() - 1) + (period & period + 1 != 0)
+    return 2 + reduction_luts(period.bit_length())
 
 
 class Counter:
@@ -59,16 +68,12 @@ class Counter:
             self.last = self.at(-1)
             return
         bits = period.bit_length()
-        cycle = lfsr_states(bits)
-        # The count before the last is state 1, which its run of zeros gives away.
-        self.states = [cycle[(i + 2 - period) % len(cycle)] for i in range(period)]
+        self.states = _short_cycle(period)
         self.state = Signal(bits, init=self.states[0], name=name)
         self.last = self.at(-1)
+        jump = self.last if period < 2**bits - 1 else Const(0, 1)
         with m.If(step):
-            m.d.sync += self.state.eq(lfsr_next(self.state))
-            if period < len(cycle):
-                with m.If(self.last):
-                    m.d.sync += self.state.eq(Const(self.states[0], bits))
+            m.d.sync += self.state.eq(lfsr_next(self.state) ^ resize(jump, bits))
 
     def at(self, count: int) -> Value:
         count %= self.period

@@ -7,9 +7,8 @@ from amaranth.lib.wiring import In, Out
 
 from hwgen.algebra.field import Field
 from hwgen.rtl.block import Block, Frame, assign
-from hwgen.rtl.counter import Counter
 from hwgen.rtl.linear import apply, scaling, xor_luts
-from hwgen.rtl.logic import add, delay, echoes, gate, register, resize, wire
+from hwgen.rtl.logic import add, awake, echoes, gate, register, resize, wire
 
 
 class ErasureList(Block):
@@ -35,10 +34,11 @@ class ErasureList(Block):
     def elaborate(self, platform: object) -> Module:
         m, field, frame, size = Module(), self._field, self._frame, self._field.m + 1
         first = Const(field.pow(self._gamma, self._origin), field.m)
-        locator = Signal(field.m, init=first.value)
+        locator = Signal(field.m, reset_less=True)
         (stepped,) = apply(m, scaling(field, field.pow(self._gamma, -frame.width)), [locator], field.m)
-        with m.If(self.valid):
-            m.d.sync += locator.eq(Mux(self.last, first, stepped))
+        restart = self.valid & self.last | ~awake(m)
+        with m.If(self.valid | restart):
+            m.d.sync += locator.eq(Mux(restart, first, stepped))
 
         lists = []
         for lane in range(frame.width):
@@ -46,7 +46,7 @@ class ErasureList(Block):
             if self._body <= frame.slots - frame.width + lane < frame.length:
                 own = gate(~self.last, own)
             erased = self.valid & self.erased[lane]
-            lists.append((register(m, gate(erased, Cat(own, 1)), "entry"), echoes(m, erased, 1, "count")[-1]))
+            lists.append((register(m, gate(erased, Cat(own, 1)), "entry"), register(m, erased, "count")))
 
         def merge(new: tuple[Value, Value], old: Value, entries: int) -> Value:
             shifted = resize(old, entries * size)
@@ -64,15 +64,16 @@ class ErasureList(Block):
                 )
                 for a, b in zip(lists[::2], lists[1::2], strict=True)
             ]
-        valid, ended = (
-            echoes(m, each, self._levels + 1)[-1] for each in (self.valid, self.valid & self.last)
-        )
-        listed = Signal(size * (self._most + 1))
-        longer = wire(m, merge(lists[0], listed, self._most + 1), "longer")
-        with m.If(valid):
-            m.d.sync += listed.eq(gate(~ended, longer))
-        held = register(m, longer, "held", when=ended)
-        assign(m.d.comb, self.o, [held[at : at + size] for at in range(0, self._most * size, size)])
-        m.d.comb += self.too_many.eq(held[-1])
-        m.d.sync += self.done.eq(ended)
+        # The list is read in the clock after its last push, so that is when the next word's restarts it.
+        (entries, count), listed = lists[0], Signal(size * (self._most + 1), reset_less=True)
+        done = echoes(m, self.valid & self.last, self.latency, "ended")[-1]
+        restart = done | ~echoes(m, Const(1, 1), self.latency, "awake")[-1]  # until the tree has drained
+        if frame.width == 1:
+            with m.If(count | restart):
+                m.d.sync += listed.eq(Cat(entries, gate(~restart, listed[:-size])))
+        else:
+            m.d.sync += listed.eq(merge((entries, count), gate(~restart, listed), self._most + 1))
+        assign(m.d.comb, self.o, [listed[at : at + size] for at in range(0, self._most * size, size)])
+        m.d.comb += self.too_many.eq(listed[-1])
+        m.d.comb += self.done.eq(done)
         return m

@@ -69,7 +69,11 @@ class Ifbma(Stage):
             deltas.append(self._cell(m, (gamma, neighbour), (factor, other), inside, step_ends))
             thetas.append(Mux(swap, gate(inside, neighbour), theta[j]))
         deltas, thetas = self._load(m, equation.delta, deltas), self._load(m, equation.theta, thetas)
-        with m.If(self.start | step_ends if self._clocks > 1 else 1):
+        moves = self.start | step_ends if self._clocks > 1 else Const(1, 1)
+        if equation.binary:
+            for j, spent in enumerate(self._below_locator(m, moves, step.last)):
+                thetas[j] = gate(~spent, thetas[j])
+        with m.If(moves):
             assign(m.d.sync, [*delta, *theta], [*deltas, *thetas])
 
         begins = wire(m, self.start | iteration_ends, "begins")
@@ -125,6 +129,16 @@ class Ifbma(Stage):
         result = wire(m, horner_step(m, field, total, digits), "cell")
         m.d.sync += total.eq(gate(~(self.start | ends), result))
         return result
+
+    def _below_locator(self, m: Module, moves: Value, last_step: Value) -> Value:
+        """Which cell lies below Lambda_0 in the next step: a marker that turns and sinks as delta does."""
+        marker = Signal(self.cells * self._steps, reset_less=True)
+        sunk = Cat(marker[1 : self.cells], marker[self.cells % len(marker)] & ~last_step)
+        first = Const(1 << self.equation.degree - 1, len(marker))
+        following = wire(m, Mux(self.start, first, Cat(marker[self.cells :], sunk)))
+        with m.If(moves):
+            m.d.sync += marker.eq(following)
+        return following[: self.cells]
 
     def _load(self, m: Module, initial: Sequence[int], turned: Sequence[Value]) -> list[Value]:
         """What a ring takes next: its initial contents at the start, and otherwise `turned`."""

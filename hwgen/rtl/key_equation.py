@@ -21,6 +21,8 @@ class KeyEquation:
 
     `binary` is for S_1 … S_2t of a binary word. There every second discrepancy is zero, so there are
     half the iterations, and the array has the even powers of x followed by the locator's odd ones.
+    No evaluator is wanted, so, as in Wu's variant, no room is left for one: the cell of theta that
+    would start it, the one below Lambda_0, is cleared in each iteration.
 
     `at_infinity` is for a last syndrome that holds an extension symbol too. If the locator leaves
     room for one more error, the last discrepancy is that error and is not cancelled (Dür's rule).
@@ -50,7 +52,7 @@ class KeyEquation:
     def delta(self) -> list[int]:
         t = self.degree
         if self.binary:
-            return [*range(0, 2 * t, 2), *[ZERO] * (t // 2), ONE, *[ZERO] * (t // 2)]
+            return [*range(0, 2 * t, 2), ONE, *[ZERO] * (t // 2)]
         return [*range(self.syndromes), *[ZERO] * t, ONE]
 
     @property
@@ -63,7 +65,7 @@ class KeyEquation:
         """The cells that end with Lambda_0, Lambda_1, …"""
         t = self.degree
         if self.binary:
-            return [t // 2 + j // 2 + j % 2 * (t // 2 + 1) for j in range(t + 1)]
+            return [j // 2 + j % 2 * (t // 2 + 1) for j in range(t + 1)]
         return list(range(t, 2 * t + 1))
 
     @property

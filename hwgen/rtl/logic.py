@@ -46,6 +46,15 @@ def echoes(m: Module, strobe: Value, clocks: int, name: str = "") -> list[Value]
     return [strobe, *line]
 
 
+def awake(m: Module) -> Value:
+    """Low in the first clock after a reset.
+
+    A flip-flop has one free clear. A register that spends it on the end of each word has none left
+    for the reset, so it is cleared in this clock instead, and the shell takes no beat in it.
+    """
+    return echoes(m, Const(1, 1), 1, "awake")[-1]
+
+
 def tree(combine: Callable[[T, T], T], items: Sequence[T]) -> T:
     """Combine the items in a balanced tree."""
     if len(items) <= 2:

@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 
 from hwgen.rtl.block import Block, Core, assign
 from hwgen.rtl.counter import Burst, Counter, counter_luts
-from hwgen.rtl.logic import gate, register, resize, wire
+from hwgen.rtl.logic import awake, gate, register, resize, wire
 from hwgen.rtl.options import Options
 
 STATUS_BITS = 16
@@ -34,7 +34,7 @@ class _Framer(Block):
     def elaborate(self, platform: object) -> Module:
         m, o, frame = Module(), self.o, self._core.taken
         resting, padding, dropping = Signal(), Signal(), Signal()
-        m.d.comb += self.ready.eq(~resting & ~padding)
+        m.d.comb += self.ready.eq(awake(m) & ~resting & ~padding)
         counted = self.valid & self.ready & ~dropping
         m.d.comb += [o.valid.eq(counted | padding), o.last.eq(Counter(m, frame.beats, o.valid, "beat").last)]
         m.d.comb += self.mismatch.eq(counted & (self.tlast ^ o.last))
