@@ -108,6 +108,8 @@ def test_qr47_is_dense_in_one_variable():
         ({"n": 127, "zeros": "1,3,9"}, "auto"),
         ({"n": 23, "zeros": "1", "q": 3}, "auto"),
         pytest.param({"n": 47, "zeros": "0,1"}, "minimal", marks=pytest.mark.full),
+        pytest.param({"n": 31, "zeros": "0,1,3,5,11"}, "rational", marks=pytest.mark.full),
+        pytest.param({"n": 33, "zeros": "1,3,11"}, "rational", marks=pytest.mark.full),
         pytest.param({"n": 51, "zeros": "1,5,9"}, "auto", marks=pytest.mark.full),
         pytest.param({"n": 73, "zeros": "1,3,9"}, "auto", marks=pytest.mark.full),
         pytest.param({"n": 103, "zeros": "1", "correct": 4}, "auto", marks=pytest.mark.full),

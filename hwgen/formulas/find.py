@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from hwgen._errors import InputError, LimitError
 from hwgen.formulas import store
 from hwgen.formulas.formula import Formula, Piece, Polynomial
+from hwgen.formulas.groebner import check_weight, groebner_pieces
 from hwgen.formulas.minimal import minimal_polynomial
 from hwgen.formulas.orbits import check_reach, correctable_orbits
 from hwgen.formulas.paper import paper_polynomial
@@ -40,7 +41,9 @@ def resolve_form(code: CyclicCode, form: str) -> str:
     """`form` itself, or for "auto" the one that is quickest to find and evaluate in software."""
     if form == "auto":
         return "paper" if len(code.base_set) == 1 else "minimal"
-    if form not in FORMS:
+    if form == "groebner":
+        check_weight(code, code.t)
+    elif form not in FORMS:
         raise InputError(f"there is no form {form!r} of this formula: choose auto, {', '.join(FORMS)}")
     return form
 
@@ -76,7 +79,7 @@ def _formula(code: CyclicCode, name: str, target: Target, form: str) -> Formula:
             if target.is_met_by(formula):
                 return formula
         _log.info("finding the %s formula for %s of %s on %d orbits", form, name, code.name, len(target) - 1)
-        if (pieces := _search(target, form)) is not None:
+        if (pieces := _search(code, target, form)) is not None:
             formula = Formula(field, beta, variables, pieces)
             if not target.is_met_by(formula):
                 raise InputError(
@@ -89,7 +92,9 @@ def _formula(code: CyclicCode, name: str, target: Target, form: str) -> Formula:
     raise LimitError(f"the search found no rational formula for {name} of {code.name}: pass --form minimal")
 
 
-def _search(target: Target, form: str) -> tuple[Piece, ...] | None:
+def _search(code: CyclicCode, target: Target, form: str) -> tuple[Piece, ...] | None:
+    if form == "groebner":
+        return groebner_pieces(code, target)
     if form == "rational":
         return rational_pieces(target)
     polynomial = paper_polynomial(target) if form == "paper" else minimal_polynomial(target)

@@ -95,7 +95,7 @@ def lightest(target: Target, count: int) -> Array:
                 continue
             degrees, wanted = grading.of(right), grading.sub(target.degree, grading.of(left))
             order = np.argsort(degrees, kind="stable")
-            first, last = (np.searchsorted(degrees[order], bound) for bound in (wanted, wanted + 1))
+            first, last = np.searchsorted(degrees[order], np.stack([wanted, wanted + 1]))
             ends = np.cumsum(last - first)
             pairs = np.arange(min(room, ends[-1]))
             at = np.searchsorted(ends, pairs, "right")

@@ -8,7 +8,7 @@ nearly free in hardware, so a monomial costs its weight: the number of conjugate
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from heapq import nsmallest
 from itertools import count
 
@@ -40,8 +40,12 @@ Pieces = tuple[Piece, ...]
 def rational_pieces(target: Target) -> Pieces | None:
     """The cheapest pieces for `target` that a bounded search finds, if it finds any."""
     # In one variable a long polynomial is still cheap to evaluate. In several, more effort pays.
-    effort = 1 if target.points.shape[1] == 1 else 2
+    others = np.array(target.grading.variables) != 0
+    effort = 1 if others.sum() == 1 else 2
     pieces = _Search(effort * _MAX_COLUMNS, [effort * _WORK, _WORK]).cover(target, 0, np.inf)
+    if pieces is None and not others.all():  # S_0 widens every system, and is often not needed
+        without = replace(target, points=target.points * others)
+        pieces = _Search(effort * _MAX_COLUMNS, [effort * _WORK, _WORK]).cover(without, 0, np.inf)
     zero = Piece(Polynomial(target.points[:0], target.values[:0]), Polynomial.one(target.points.shape[1]))
     return (zero,) if pieces == () else pieces
 

@@ -12,7 +12,10 @@ from typing import Any
 
 from hwgen._cache import cache_folder
 
-_SEARCH_MODULES = "find formula interpolation lagrange minimal monomials orbits paper rational sparse target"
+_SEARCH_MODULES = (
+    "find formula groebner interpolation lagrange minimal monomials orbits paper rational sparse target "
+    "vanishing"
+)
 
 
 def read(key: Any) -> Any:
