@@ -16,7 +16,7 @@ from hwgen.model.erasures import error_values
 from hwgen.model.solver import Estimate, Flags, Solver
 
 
-class _CyclicSolver(Solver):
+class CyclicSolver(Solver):
     """Finds the errors in the cyclic body of a word. A parity bit then follows from the body."""
 
     scope = "cyclic codes within the radius of their full length, with at most a parity bit added"
@@ -37,7 +37,7 @@ class _CyclicSolver(Solver):
         return Estimate(errors)
 
 
-class Ifbma(_CyclicSolver):
+class Ifbma(CyclicSolver):
     """Section III: fill a window of 2t syndromes by formulas, then IFBMA, Chien and Forney."""
 
     def __init__(self, code: CyclicCode, form: str) -> None:
@@ -81,7 +81,7 @@ class Ifbma(_CyclicSolver):
         return order.take(np.searchsorted(self.code.embedding[order], values), mode="clip")
 
 
-class Locator(_CyclicSolver):
+class Locator(CyclicSolver):
     """Section IV: the general error locator polynomial gives the locator with no key equation."""
 
     def __init__(self, code: CyclicCode, form: str) -> None:

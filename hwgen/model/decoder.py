@@ -16,6 +16,7 @@ from hwgen.codes import Code, CyclicCode
 from hwgen.model.cauchy import Berlekamp, Frequency
 from hwgen.model.cyclic import Ifbma, Locator
 from hwgen.model.erasures import fills
+from hwgen.model.newton import Groebner, Newton
 from hwgen.model.solver import Flags, Solver
 from hwgen.model.stages import known_syndromes
 from hwgen.model.trap import Trap
@@ -26,6 +27,8 @@ _SOLVERS: dict[str, type[Solver]] = {
     "berlekamp": Berlekamp,
     "frequency": Frequency,
     "trap": Trap,
+    "newton": Newton,
+    "groebner": Groebner,
 }
 _AUTO = ("ifbma", "berlekamp", "trap")  # the first that applies and is within its limits
 METHODS = ("auto", *_SOLVERS)
