@@ -219,7 +219,7 @@ def searches(tmp_path, monkeypatch):
     """An empty cache, and the list of the searches that then run."""
     monkeypatch.setenv("HWGEN_CACHE", str(tmp_path))
     ran, search = [], find._search
-    monkeypatch.setattr(find, "_search", lambda target, form: ran.append(form) or search(target, form))
+    monkeypatch.setattr(find, "_search", lambda *args: ran.append(args[-1]) or search(*args))
     return ran
 
 
