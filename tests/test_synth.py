@@ -56,8 +56,8 @@ def test_an_accumulator_has_its_known_size(tmp_path, target):
     assert figures["mbit_s"] == pytest.approx(figures["mhz"] * 100 / 4, rel=1e-3)
     assert figures["mbit_s_per_lut"] == pytest.approx(figures["mbit_s"] / figures["lut"], rel=1e-3)
     path = figures["critical_path"]
-    low, high = (int(re.fullmatch(r"encoder\.\w+\[(\d+)\]", path[end])[1]) for end in ("from", "to"))
-    assert high - low > 12  # along the carry chain
+    assert path["from"] in ("probe.total", "the port s_axis_tdata") and path["to"] == "probe.total"
+    assert path["logic_cells"] > 8  # along the carry chain
     assert 1000 / (path["logic_ns"] + path["routing_ns"]) == pytest.approx(figures["mhz"], rel=0.02)
 
 

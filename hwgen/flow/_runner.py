@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from cocotb_tools import config
 from cocotb_tools.runner import get_runner
 
 
@@ -13,6 +14,10 @@ def main(job: dict[str, Any]) -> None:
     root, module = tests.parent, tests.stem
     while (root / "__init__.py").exists():
         root, module = root.parent, f"{root.name}.{module}"
+    for name in ("share_dir", "libs_dir"):  # Verilator builds with make, which splits a path at a space
+        if job["sim"] == "verilator" and " " in str(getattr(config, name)):
+            (here / name).symlink_to(getattr(config, name))
+            setattr(config, name, here / name)
     runner = get_runner(job["sim"])
     runner.build(
         sources=job["sources"],

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import json
 import re
+from pathlib import Path
 from typing import Any
 
 from hwgen.flow.core import Part
@@ -24,64 +26,49 @@ def harness(part: Part) -> str:
     return "\n".join(lines) + "\n"
 
 
-def critical_path(report: dict[str, Any], netlist: dict[str, Any]) -> dict[str, Any] | None:
-    """The slowest path between registers in nextpnr's report, with its ends named as in the Verilog."""
+def critical_path(report: dict[str, Any], work: Path) -> dict[str, Any] | None:
+    """The slowest path between registers in nextpnr's report. `work` holds the netlist and its sources."""
     paths = [path["path"] for path in report["critical_paths"] if "<async>" not in (path["from"], path["to"])]
     if not paths:
         return None
     steps = max(paths, key=lambda path: sum(step["delay"] for step in path))
-    module = netlist["modules"][TOP]
+    cells = json.loads((work / "netlist.json").read_text())["modules"][TOP]["cells"]
+
+    def end(step: dict[str, Any]) -> str:
+        name = step["to"]["cell"]
+        # Failing its register, a cell is named after a signal nearby and then the cells between the two.
+        return _register(_flip_flop(cells, name), work) or re.sub(
+            r"_(TRELLIS|SB|LUT4|CCU2C)_.*|\$.*", "", name
+        )
 
     def total(*kinds: str) -> float:
         return round(sum(step["delay"] for step in steps if step["type"] in kinds), 2)
 
-    nets = [step["net"] for step in steps if step["type"] == "routing"]
     return {
-        "from": _signal(module, _bit(module, nets[0])) or _stem(steps[0]["to"]["cell"]),
-        "to": _signal(module, _register(module, steps[-1]["to"]["cell"])) or _stem(steps[-1]["to"]["cell"]),
+        "from": end(next((step for step in steps if step["type"] == "clk-to-q"), steps[0])),
+        "to": end(steps[-1]),
         "logic_cells": sum(step["type"] == "logic" for step in steps),
         "logic_ns": total("clk-to-q", "logic", "setup"),
         "routing_ns": total("routing"),
     }
 
 
-_CELL_TYPE = re.compile(r"_(TRELLIS_|SB_|LUT4_|CCU2C_|DP16KD_|PFUMX_|L6MUX21_).*|\$.*")
+def _flip_flop(cells: dict[str, Any], name: str) -> dict[str, Any] | None:
+    """The flip-flop in a placed cell. An iCE40 cell is named after the LUT that feeds it."""
+    cell = cells.get(re.sub(r"_(DFF)?LC$", "", name))
+    if cell and (output := cell["connections"].get("O")):
+        cell = next((each for each in cells.values() if each["connections"].get("D") == output), None)
+    return cell if cell and "Q" in cell["connections"] else None
 
 
-def _stem(name: str) -> str:
-    """Yosys names a cell after a signal nearby, and then after the cells between the two."""
-    return _CELL_TYPE.sub("", name) or name
-
-
-def _bit(module: dict[str, Any], net: str) -> int | None:
-    """The bit that nextpnr calls `net`."""
-    if net in module["netnames"]:
-        return module["netnames"][net]["bits"][0]
-    name, _, index = net.rpartition("[")
-    if name not in module["netnames"]:
-        return None
-    signal = module["netnames"][name]
-    return signal["bits"][int(index.rstrip("]")) - signal.get("offset", 0)]
-
-
-def _register(module: dict[str, Any], name: str) -> int | None:
-    """The output of the flip-flop in a cell. An iCE40 cell is named after the LUT that feeds it."""
-    cells = module["cells"]
-    pins = cells.get(re.sub(r"_(DFF)?LC$", "", name), {}).get("connections", {})
-    if "O" in pins:
-        fed = (cell["connections"] for cell in cells.values() if cell["connections"].get("D") == pins["O"])
-        pins = next(fed, {})
-    return pins["Q"][0] if "Q" in pins else None
-
-
-def _signal(module: dict[str, Any], bit: int | None) -> str | None:
-    """Of the names that the Verilog has for a bit, the one deepest in the hierarchy."""
-    names = [
-        name + (f"[{signal['bits'].index(bit)}]" if len(signal["bits"]) > 1 else "")
-        for name, signal in module["netnames"].items()
-        if bit in signal["bits"]
-        and _stem(name) == name
-        and "$" not in name
-        and not re.search(r"\._\d+_$", name)
-    ]
-    return min(names, key=lambda name: (-name.count("."), len(name), name), default=None)
+def _register(cell: dict[str, Any] | None, work: Path) -> str | None:
+    """MODULE.REGISTER, from the lines that made a flip-flop. Flattening leaves its net a random alias."""
+    source = cell["attributes"].get("src", "") if cell else ""
+    for file, first, last in re.findall(r"(?:^|\|)(harness\.v|core/[^:|]+):(\d+)\.\d+-(\d+)", source):
+        lines = (work / file).read_text(errors="replace").splitlines()
+        assigned = re.search(r"(\w+) *(\[[\d:]+\])? *<=", " ".join(lines[int(first) - 1 : int(last)]))
+        modules = re.findall(r"^\s*module (\w+)", "\n".join(lines[: int(first)]), re.MULTILINE)
+        if assigned and modules:
+            port = assigned[1].removesuffix("_pin")
+            return f"the port {port}" if modules[-1] == TOP else f"{modules[-1]}.{assigned[1]}"
+    return None

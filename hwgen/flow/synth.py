@@ -157,5 +157,5 @@ def _place(placer: str, flags: str, work: Path) -> tuple[dict[str, int], dict[st
     return used, {
         "fits": True,
         "mhz": min((clock["achieved"] for clock in report["fmax"].values()), default=None),
-        "critical_path": netlist.critical_path(report, json.loads((work / "netlist.json").read_text())),
+        "critical_path": netlist.critical_path(report, work),
     }
