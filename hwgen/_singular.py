@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import tempfile
+import threading
 from pathlib import Path
 
 from hwgen._errors import ToolError
@@ -18,6 +19,8 @@ def run_singular(script: str, time_limit: float | None = None) -> str:
     Raises TimeoutError after `time_limit` seconds, which leave out the fetching of Singular,
     and ToolError if Singular reports an error or stops early.
     """
+    if time_limit is not None and time_limit > threading.TIMEOUT_MAX:
+        time_limit = None
     singular = find("singular")
     with tempfile.TemporaryDirectory(prefix="hwgen-singular-") as folder:
         Path(folder, "script.sing").write_text(f'{script}\nprint("{_END}");\nquit;\n', encoding="utf-8")

@@ -89,7 +89,8 @@ def _plan(code: Code, options: Options) -> Iterator[str]:
         yield "detection only: a word fails unless it is a codeword"
     elif not isinstance(code, CyclicCode) or (code.family == "rs" and code.extension):
         cauchy = f"one pass of the key equation on the {code.n - code.k} syndromes of a Cauchy code"
-        yield "error trapping over information sets" if code.family == "linear" else cauchy
+        linear = "error trapping over information sets; past its limits, the quadratic system in software"
+        yield linear if code.family == "linear" else cauchy
     else:
         window = choose_window(code, options.erasures)
         yield f"window: S_i for i = {format_runs(window.indices)}"

@@ -6,7 +6,7 @@ import argparse
 import logging
 import sys
 from collections.abc import Iterator
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from typing import TYPE_CHECKING, Any
 
 from hwgen._errors import InputError
@@ -23,9 +23,15 @@ def register(subparsers: Any) -> None:
     )
     decode = _add_command(subparsers, "decode", "decode words in software", "words (? is an erasure)")
     decode.add_argument(
-        "--method", default="auto", help="the algorithm, such as ifbma or locator (default auto)"
+        "--method", default="auto", help="the algorithm, such as ifbma, trap or quadratic (default auto)"
     )
     decode.add_argument("--form", choices=FORMS, default="auto", help="the form of the method's formulas")
+    decode.add_argument(
+        "--time-limit",
+        type=_seconds,
+        metavar="SECONDS",
+        help="when the quadratic method gives a word up (default 60; inf for never)",
+    )
     decode.add_argument("--output", choices=("word", "message"), default="word", help="what to write")
     decode.set_defaults(handler=_decode)
 
@@ -41,6 +47,13 @@ def _add_command(subparsers: Any, name: str, summary: str, content: str) -> argp
     return parser
 
 
+def _seconds(text: str) -> float:
+    with suppress(ValueError):
+        if (seconds := float(text)) > 0:
+            return seconds
+    raise argparse.ArgumentTypeError(f"give a positive number of seconds, such as 10 or 0.5, not {text!r}")
+
+
 def _encode(args: argparse.Namespace) -> int:
     code = code_from(args)
     for messages, _ in _read(args, code.k, code.field.order, erasures=False):
@@ -50,12 +63,13 @@ def _encode(args: argparse.Namespace) -> int:
 
 def _decode(args: argparse.Namespace) -> int:
     from hwgen.model import choose_method, decode
+    from hwgen.model.solver import TIME_LIMIT
 
     code = code_from(args)
     choose_method(code, args.method, args.form)  # refuse a bad one before waiting for input
     total = failures = late = 0
     for words, erased in _read(args, code.n, code.field.order, erasures=True):
-        result = decode(code, words, erased, args.method, args.form)
+        result = decode(code, words, erased, args.method, args.form, args.time_limit or TIME_LIMIT)
         words, gaps = result.words, erased & result.failed[:, None]
         if args.output == "message":
             words, gaps = words[:, code.information_positions], gaps[:, code.information_positions]
@@ -66,11 +80,11 @@ def _decode(args: argparse.Namespace) -> int:
             failures + result.failed.sum(),
             late + result.timed_out.sum(),
         )
-    if failures and not args.json:
-        timed_out = f" ({late} for lack of time)" if late else ""
-        logging.getLogger(__name__).warning(
-            f"{failures} of {total} words failed{timed_out} and are unchanged; --json shows which"
-        )
+    warn = logging.getLogger(__name__).warning
+    if failures > late and not args.json:
+        warn(f"{failures - late} of {total} words failed and are unchanged; --json shows which")
+    if late and not args.json:
+        warn(f"{late} of {total} words timed out and are unchanged; a longer --time-limit may decode them")
     return 0
 
 

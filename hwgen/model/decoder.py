@@ -6,18 +6,20 @@ import logging
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hwgen._errors import InputError, LimitError
 from hwgen.algebra.field import Array
-from hwgen.codes import Code, CyclicCode
+from hwgen.codes import Code, CyclicCode, LinearCode
 from hwgen.model.cauchy import Berlekamp, Frequency
 from hwgen.model.cyclic import Ifbma, Locator
 from hwgen.model.erasures import fills
 from hwgen.model.newton import Groebner, Newton
-from hwgen.model.solver import Flags, Solver
+from hwgen.model.quadratic import Quadratic
+from hwgen.model.solver import TIME_LIMIT, Flags, Solver
 from hwgen.model.stages import known_syndromes
 from hwgen.model.trap import Trap
 
@@ -29,8 +31,10 @@ _SOLVERS: dict[str, type[Solver]] = {
     "trap": Trap,
     "newton": Newton,
     "groebner": Groebner,
+    "quadratic": Quadratic,
 }
 _AUTO = ("ifbma", "berlekamp", "trap")  # the first that applies and is within its limits
+_AUTO_LINEAR = (*_AUTO, "quadratic")  # a code with no structure has nothing else to fall back on
 METHODS = ("auto", *_SOLVERS)
 
 _CHUNK_SYMBOLS = 1 << 19  # decoded at a time: bounds the working memory
@@ -51,16 +55,24 @@ class Decoded:
 
 
 def decode(
-    code: Code, words: ArrayLike, erased: ArrayLike | None = None, method: str = "auto", form: str = "auto"
+    code: Code,
+    words: ArrayLike,
+    erased: ArrayLike | None = None,
+    method: str = "auto",
+    form: str = "auto",
+    time_limit: float = TIME_LIMIT,
 ) -> Decoded:
     """Finds for each word the codeword with 2·errors + erasures < `code.d`, or fails if there is none.
 
     `words` has n symbols on its last axis, as on the wire, and `erased` flags some of them. Every
-    `method` and every `form` of its formulas gives the same answer.
+    `method` and every `form` of its formulas gives the same answer. The quadratic method gives
+    a word up after `time_limit` seconds.
     """
+    if not (isinstance(time_limit, Real) and time_limit > 0):
+        raise InputError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
     received = code.symbols(words, code.n)
     flags = _erasure_flags(erased, received.shape)
-    solver = _solver(code, choose_method(code, method, form), form)
+    solver = _solver(code, choose_method(code, method, form), form).within(time_limit)
     result = Decoded(
         received.copy(),
         np.ones(received.shape[:-1], bool),
@@ -110,7 +122,7 @@ def choose_method(code: Code, method: str = "auto", form: str = "auto") -> str:
             f"for {code.name}, choose from {', '.join(suitable)}"
         )
     refusals = []
-    for name in filter(suitable.__contains__, _AUTO):
+    for name in filter(suitable.__contains__, _AUTO_LINEAR if isinstance(code, LinearCode) else _AUTO):
         try:
             _solver(code, name, form)
         except LimitError as refusal:

@@ -13,6 +13,8 @@ from hwgen.codes import Code
 
 Flags: TypeAlias = NDArray[np.bool_]
 
+TIME_LIMIT = 60.0  # seconds a word, by default
+
 
 class Estimate(NamedTuple):
     """A guess at each word's error pattern, and the words on which the search ran out of time."""
@@ -37,6 +39,10 @@ class Solver(ABC):
 
     def __init__(self, code: Code, form: str) -> None:
         self.code = code
+
+    def within(self, seconds: float) -> Solver:
+        """This solver with a time limit for each word. A method whose work is bounded needs none."""
+        return self
 
     @staticmethod
     @abstractmethod
