@@ -6,13 +6,14 @@ import argparse
 import json
 import re
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from hwgen._errors import InputError
 from hwgen.cli.arguments import FORMS, add_code_arguments, code_from
 
 if TYPE_CHECKING:
+    from hwgen.codes import CyclicCode
     from hwgen.formulas import Formula, Polynomial
 
 
@@ -24,12 +25,21 @@ def register(subparsers: Any) -> None:
         "--for",
         dest="target",
         type=_target,
-        required=True,
         metavar="NAME",
         help="a syndrome such as S3, or a coefficient of the error locator such as sigma1",
     )
-    parser.add_argument("--form", choices=FORMS, default="paper", help="which formula (default paper)")
-    parser.add_argument("--json", action="store_true", help="print it as JSON")
+    parser.add_argument("--form", choices=FORMS, help="which formula (default paper)")
+    output = parser.add_mutually_exclusive_group()
+    output.add_argument("--json", action="store_true", help="print it as JSON")
+    output.add_argument("--singular", action="store_true", help="write the --ideal as a script for Singular")
+    group = parser.add_argument_group("one weight at a time (--form groebner)")
+    group.add_argument("--weight", type=int, metavar="W", help="print the test and the locator for W errors")
+    group.add_argument(
+        "--ideal",
+        choices=("saturated", "field", "newton"),
+        help="saturated gives division-free formulas (default); field, the Newton identities with field "
+        "equations, gives ratios; newton, the bare identities, is only for --singular",
+    )
     parser.set_defaults(handler=_formula)
 
 
@@ -41,25 +51,79 @@ def _target(text: str) -> tuple[str, int]:
 
 def _formula(args: argparse.Namespace) -> int:
     from hwgen.codes import CyclicCode
-    from hwgen.formulas import locator_formula, syndrome_formula
 
-    code, (kind, index) = code_from(args), args.target
+    code = code_from(args)
     if not isinstance(code, CyclicCode):
         raise InputError(
             f"{code.name} is not cyclic, so it has no formulas: choose a qr, cyclic, bch or rs code"
         )
-    formula = (syndrome_formula if kind == "S" else locator_formula)(code, index, args.form)
+    if args.weight is None:
+        if args.singular or args.ideal:
+            raise InputError("an ideal is written for one weight of error: give --weight W")
+        if not args.target:
+            raise InputError("name a formula: --for S3, --for sigma1, or --form groebner --weight W")
+        _every_weight(args, code)
+    elif args.form not in (None, "auto", "groebner"):
+        raise InputError(f"--form {args.form} serves every weight: drop --weight, or give --form groebner")
+    elif args.singular:
+        from hwgen.formulas.groebner_systems import singular_script
+
+        if args.target:
+            raise InputError("--singular writes a whole system: drop --for")
+        print(singular_script(code, args.weight, args.ideal or "saturated"), end="")
+    else:
+        _one_weight(args, code)
+    return 0
+
+
+def _every_weight(args: argparse.Namespace, code: CyclicCode) -> None:
+    from hwgen.formulas import locator_formula, syndrome_formula
+
+    (kind, index), form = args.target, args.form or "paper"
+    formula = (syndrome_formula if kind == "S" else locator_formula)(code, index, form)
     if args.json:
         print(json.dumps(formula.to_json()))
-        return 0
-    field = formula.field
-    print(f"{kind}{index} of {code.name}, form {args.form}: {', '.join(_sizes(formula))}")
-    print(
-        f"S_i = e(beta^i), with beta = {formula.beta:#x} in GF({field.p}^{field.m}) modulo {field.poly:#x}\n"
-    )
-    for line in _equations(f"{kind}{index}", formula):
+        return
+    title = f"{kind}{index} of {code.name}, form {form}: {', '.join(_sizes(formula))}"
+    _print(code, title, _equations(f"{kind}{index}", formula))
+
+
+def _one_weight(args: argparse.Namespace, code: CyclicCode) -> None:
+    from hwgen.formulas.groebner import check_binary, field_formulas, saturated_formulas
+
+    weight, ideal = args.weight, args.ideal or "saturated"
+    check_binary(code, weight)
+    if ideal == "newton":
+        raise InputError("the bare Newton identities give no formulas: add --singular, or give --ideal field")
+    if args.target and (args.target[0] != "sigma" or not 1 <= args.target[1] <= weight):
+        raise InputError(f"with --weight {weight}, --for takes sigmaJ with 1 <= J <= {weight}: or drop --for")
+    found = (saturated_formulas if ideal == "saturated" else field_formulas)(code, weight)
+    sigmas = {f"sigma{j}": sigma for j, sigma in enumerate(found.sigmas, 1)}
+    if args.json:
+        record = found.sigmas[args.target[1] - 1].to_json() if args.target else found.to_json()
+        print(json.dumps({"ideal": ideal, "weight": weight, **record}))
+        return
+    if args.target:
+        lines, shown = [], {(name := f"sigma{args.target[1]}"): sigmas[name]}
+    else:
+        bound = "exactly" if ideal == "saturated" else "at most"
+        lines = [f"The syndromes are those of an error of weight {bound} {weight} if every T is 0."]
+        shown = {f"T{i}": test for i, test in enumerate(found.tests, 1)} | sigmas
+    lines += [line for name, formula in shown.items() for line in _equations(name, formula)]
+    terms = _count(sum(formula.terms for formula in shown.values()), "term")
+    _print(code, f"{code.name} at weight {weight}, form groebner, ideal {ideal}: {terms}", lines)
+
+
+def _print(code: CyclicCode, title: str, lines: Iterable[str]) -> None:
+    field = code.locator_field
+    print(title)
+    print(f"S_i = e(beta^i), with beta = {code.beta:#x} in GF({field.p}^{field.m}) modulo {field.poly:#x}\n")
+    for line in lines:
         print(textwrap.fill(line, 110, subsequent_indent="    "))
-    return 0
+
+
+def _count(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def _sizes(formula: Formula) -> Iterator[str]:
@@ -72,7 +136,7 @@ def _sizes(formula: Formula) -> Iterator[str]:
         program = builder.finish(compile_formulas(builder, [formula], builder.inputs))
         counts["multiplier"] = program.count("product")
         counts |= {"inverter": inverses} if (inverses := program.count("inverse")) else {}
-    return (f"{count} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
+    return (_count(count, noun) for noun, count in counts.items())
 
 
 def _equations(name: str, formula: Formula) -> Iterator[str]:

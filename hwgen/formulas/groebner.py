@@ -7,15 +7,17 @@ come from the points, by linear algebra, with no Gröbner engine.
 from __future__ import annotations
 
 import logging
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, wraps
 from math import comb
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from hwgen._errors import InputError, LimitError
 from hwgen.algebra.field import Array
+from hwgen.formulas import store
 from hwgen.formulas.formula import Formula, Piece, Polynomial
 from hwgen.formulas.orbits import check_reach, correctable_orbits
 from hwgen.formulas.target import Target
@@ -48,27 +50,41 @@ class WeightFormulas:
         return rows
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "weight": self.weight,
-            "tests": [test.to_json() for test in self.tests],
-            "sigmas": [sigma.to_json() for sigma in self.sigmas],
-        }
+        return {name: [formula.to_json() for formula in getattr(self, name)] for name in ("tests", "sigmas")}
 
 
-@lru_cache(maxsize=64)
+_Finder: TypeAlias = Callable[["CyclicCode", int], WeightFormulas]
+
+
+def _stored(find: _Finder) -> _Finder:
+    """`find` behind the limits and the caches."""
+
+    @wraps(find)
+    def fetch(code: CyclicCode, weight: int) -> WeightFormulas:
+        check_weight(code, weight)
+        field = code.locator_field
+        key = [find.__name__, weight, code.parent_n, field.poly, int(code.beta), code.base_set]
+        if (record := store.read(key)) is None:
+            _log.info("finding the Gröbner basis of %s at weight %d", code.name, weight)
+            store.write(key, record := find(code, weight).to_json())
+        tests, sigmas = (tuple(Formula.from_json(field, each) for each in part) for part in record.values())
+        return WeightFormulas(weight, tests, sigmas)
+
+    return lru_cache(maxsize=64)(fetch)
+
+
+@_stored
 def saturated_formulas(code: CyclicCode, weight: int) -> WeightFormulas:
     """Section VIII: the reduced basis of the saturated ideal, which is T_w and each sigma_j + q_j.
 
     The ideal's points are the patterns of exactly this weight (Theorem 3).
     """
-    check_weight(code, weight)
-    _log.info("finding the saturated ideal of %s at weight %d", code.name, weight)
     ideal, sigmas = _ideal(code, (weight,)), correctable_orbits(code).locator()[:, 1 : weight + 1]
     found = ideal.normal_forms(sigmas[_of_weight(code, (weight,))], np.arange(1, weight + 1) % code.parent_n)
     return WeightFormulas(weight, _polynomials(code, ideal.basis), _polynomials(code, tuple(found)))
 
 
-@lru_cache(maxsize=64)
+@_stored
 def field_formulas(code: CyclicCode, weight: int) -> WeightFormulas:
     """Section VII: T_w and the relations p * sigma_j + q of the Newton ideal with field equations.
 
@@ -77,8 +93,6 @@ def field_formulas(code: CyclicCode, weight: int) -> WeightFormulas:
     those patterns' ideal, and q is the normal form of p * sigma_j. These are the elements of degree
     one in sigma_j of the reduced basis in which it is the least of the sigmas.
     """
-    check_weight(code, weight)
-    _log.info("finding the ideal with field equations of %s at weight %d", code.name, weight)
     field, orbits, weights = code.locator_field, correctable_orbits(code), tuple(range(weight + 1))
     ideal, inside = _ideal(code, weights), _of_weight(code, weights)
     table, locator = _table(code).on(inside), orbits.locator()
@@ -108,7 +122,7 @@ def groebner_pieces(code: CyclicCode, target: Target) -> tuple[Piece, ...]:
     field, grading, pieces = target.field, target.grading, []
     for weight in range(code.t, 0, -1):
         part = target.on(_of_weight(code, (weight,)))
-        if not part.values.any() and not target.values[_of_weight(code, tuple(range(weight)))].any():
+        if not target.values[_of_weight(code, tuple(range(weight + 1)))].any():
             break
         tests = _sufficient(_ideal(code, tuple(range(weight))).basis, part)
         values = np.column_stack(
@@ -121,9 +135,8 @@ def groebner_pieces(code: CyclicCode, target: Target) -> tuple[Piece, ...]:
 
 def deciding_tests(code: CyclicCode, weight: int) -> tuple[Formula, ...]:
     """Enough of the saturated ideal's T_w to tell this weight from the greater ones up to t."""
-    check_weight(code, weight)
-    heavier = _table(code).on(correctable_orbits(code).weights > weight)
-    return _polynomials(code, _sufficient(_ideal(code, (weight,)).basis, heavier))
+    tests = tuple(test.pieces[0].numerator for test in saturated_formulas(code, weight).tests)
+    return _polynomials(code, _sufficient(tests, _table(code).on(correctable_orbits(code).weights > weight)))
 
 
 def check_binary(code: CyclicCode, weight: int) -> None:
