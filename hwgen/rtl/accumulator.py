@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
-from amaranth import Cat, Const, Module, Signal
+from amaranth import Cat, Const, Module, Signal, Value
 from amaranth.lib.wiring import In, Out
 
 from hwgen.algebra import polynomial
-from hwgen.algebra.field import Array, Field
+from hwgen.algebra.field import Array
 from hwgen.codes import Code, CyclicCode
 from hwgen.rtl.block import Block, Frame, assign
 from hwgen.rtl.counter import Counter
 from hwgen.rtl.linear import apply, basis, bit_matrix, diagonal, scaling, xor_luts
-from hwgen.rtl.logic import awake, gate, register
+from hwgen.rtl.logic import awake, echoes, gate, register
 
 
 def plain_basis(code: Code) -> Array:
@@ -26,63 +27,97 @@ def plain_basis(code: Code) -> Array:
 class Accumulator(Block):
     """Horner's rule over GF(2): state <- `step` · state + `feed` · beat, for the first `length` symbols.
 
-    The last beat's sum goes to a register of its own while the state is cleared, which costs no
-    logic, so words may follow back to back. `o` has the values a clock after that beat, when `done`
-    is high, and holds them until the next word's. `offset` is a word, such as a mask, to subtract.
+    The word's sum goes to a register of its own while the state is cleared, which costs no logic, so
+    words may follow back to back. `o` has the values a clock after the last beat, when `done` is
+    high, and holds them until the next word's. `offset` is a word, such as a mask, to subtract.
     No beat may come in the first clock after a reset.
+
+    With `skew`, value j works on a copy of the stream that is `skew[j]` clocks late, and shows for
+    that one clock, being zero in all others. An XOR then merges the values into a stream, at a third
+    of the cost of a multiplexer. The values must not feed each other.
     """
 
     latency = 1
 
     def __init__(
-        self, frame: Frame, step: Array, feed: Array, bits: int, length: int, offset: Array | None = None
+        self,
+        frame: Frame,
+        step: Array,
+        feed: Array,
+        bits: int,
+        length: int,
+        offset: Array | None = None,
+        skew: Sequence[int] | None = None,
     ) -> None:
-        self.frame, self._bits, self._length = frame, bits, length
-        self._step, self._feed, self._offset = step, feed, offset
-        if frame.beats == 1:
-            feed = feed * (np.arange(feed.shape[1]) < length * frame.bits)
-        self._matrix = np.hstack([step, feed]) if frame.beats > 1 else feed
-        self.luts = xor_luts(self._matrix) + 2 + (frame.length - length) * frame.bits * (frame.beats > 1)
+        self.frame, self._summed, self._bits = frame, replace(frame, length=length), bits
+        self._step, self._feed, self._offset, self._skew = step, feed, offset, skew
+        masked = min(frame.length, self._summed.slots) - length
+        self.luts = xor_luts(np.hstack([step, feed]) if self._summed.beats > 1 else feed)
+        self.luts += masked * frame.bits + 3 * len(set(skew or [0]))
         super().__init__(
             {"i": In(frame.signature()), "done": Out(1), "o": Out(bits).array(len(step) // bits)}
         )
 
     def elaborate(self, platform: object) -> Module:
-        m, i, frame = Module(), self.i, self.frame
-        data = list(i.data)
-        if frame.beats == 1:
-            total = apply(m, self._matrix, data, self._bits)
-            held = [register(m, value, "held", when=i.valid) for value in total]
-        else:
-            early = self._length <= frame.slots - frame.width - 1
-            beat = Counter(m, frame.beats, i.valid, "beat") if early else None
-            for slot in range(self._length, frame.length):
-                at, lane = divmod(slot, frame.width)
-                data[lane] = gate(~(beat.at(at) if beat else i.last), data[lane])
-            state = [Signal(self._bits, name="state", reset_less=True) for _ in self.o]
-            total = apply(m, self._matrix, [*state, *data], self._bits, "total")
-            held = [register(m, value, "held", when=i.valid & i.last) for value in total]
-            clear = i.valid & i.last | ~awake(m)
-            with m.If(i.valid | clear):
-                assign(m.d.sync, state, [gate(~clear, value) for value in total])
-        assign(
-            m.d.comb,
-            self.o,
-            [value ^ constant for value, constant in zip(held, self._constants(), strict=True)],
+        m, i, bits = Module(), self.i, self._bits
+        summing, data = self._summed_beats(m)
+        ended, skew = i.valid & i.last, np.array(self._skew or [0] * len(self.o))
+        # Where beats follow the last one that is summed, the state has the sum and only waits.
+        waits, stateless = self._summed.beats < self.frame.beats, self.frame.beats == 1
+        summings, endeds, clears = (
+            echoes(m, strobe, int(skew.max()) + 1, name)
+            for name, strobe in (("summing", summing), ("ended", ended), ("clear", ended | ~awake(m)))
         )
-        m.d.sync += self.done.eq(i.valid & i.last)
+        constants = self._constants()
+        for late in range(int(skew.max()) + 1):
+            data = [register(m, symbol, "symbol") for symbol in data] if late else data
+            group = np.flatnonzero(skew == late)
+            rows = (group[:, None] * bits + np.arange(bits)).ravel()
+            if not len(group):
+                continue
+            state = [Signal(bits, name="state", reset_less=True) for _ in group] * (not stateless)
+            step = self._step[np.ix_(rows, rows[: len(state) * bits])] * (self._summed.beats > 1)
+            total = apply(m, np.hstack([step, self._feed[rows]]), [*state, *data], bits, "total")
+            if state:
+                with m.If(summings[late] | clears[late]):
+                    assign(m.d.sync, state, [gate(~clears[late], value) for value in total])
+            for j, value in zip(group, state if waits else total, strict=True):
+                if self._skew:
+                    value = register(m, gate(endeds[late], value), "shown") ^ gate(
+                        endeds[late + 1], constants[j]
+                    )
+                else:
+                    value = register(m, value, "held", when=ended) ^ constants[j]
+                m.d.comb += self.o[j].eq(value)
+        m.d.comb += self.done.eq(endeds[1])
         return m
+
+    def _summed_beats(self, m: Module) -> tuple[Value, list[Value]]:
+        """Whether this beat is summed, and its symbols without those past the `length`."""
+        i, frame, summed = self.i, self.frame, self._summed
+        masked = range(summed.length, min(frame.length, summed.slots))
+        counts = summed.beats + (not masked) < frame.beats
+        beat = Counter(m, frame.beats, i.valid, "beat") if counts else None
+
+        def at(count: int) -> Value:
+            return beat.at(count) if beat else i.last
+
+        data = list(i.data)
+        for slot in masked:
+            data[slot % frame.width] = gate(~at(summed.beats - 1), data[slot % frame.width])
+        return Cat(i.valid, *(~at(count) for count in range(summed.beats, frame.beats))).all(), data
 
     def _constants(self) -> list[Const]:
         state = np.zeros(len(self._step), np.int64)
         if self._offset is not None:
-            word = np.pad(self._offset[: self._length], (0, self.frame.slots - self._length))
-            for beat in bit_matrix(word.reshape(self.frame.beats, -1), self.frame.bits).T:
+            frame = self._summed
+            word = np.pad(self._offset[: frame.length], (0, frame.slots - frame.length))
+            for beat in bit_matrix(word.reshape(frame.beats, -1), frame.bits).T:
                 state = (self._step @ state + self._feed @ beat) % 2
         values = state.reshape(-1, self._bits) @ (1 << np.arange(self._bits))
         return [Const(int(value), self._bits) for value in values]
 
-    def nonzero(self) -> Cat:
+    def nonzero(self) -> Value:
         """Whether any of the values is not zero."""
         return Cat(self.o).any()
 
@@ -92,7 +127,6 @@ class Syndromes(Accumulator):
 
     Symbol s is the s-th sent, so the textbook's origin is the highest degree. Any other only shifts
     the error pattern cyclically, and can spare the Chien search its constant multipliers.
-    `field` and `beta` may be any representation of the code's, if its symbols are bits.
     Latency: 1 clock from the last beat. Throughput: a beat a clock.
     """
 
@@ -102,17 +136,17 @@ class Syndromes(Accumulator):
         indices: Sequence[int],
         width: int = 1,
         origin: int | None = None,
-        root: tuple[Field, int] | None = None,
+        skew: Sequence[int] | None = None,
     ) -> None:
-        field, beta = root or (code.locator_field, code.beta)
+        field, beta = code.locator_field, code.beta
         frame = Frame(code.n, width, code.field.m)
         origin = code.body - 1 if origin is None else origin
-        degrees = origin - np.arange(frame.slots - width, frame.slots)
+        degrees = origin - (code.body - 1) // width * width - np.arange(width)
         weights = field.pow(beta, np.outer(degrees, indices) % code.parent_n)
         images = field.mul(weights[:, None], code.embedding[plain_basis(code)][:, None])
         step = diagonal([scaling(field, field.pow(beta, j * width)) for j in indices])
         feed = bit_matrix(images.reshape(-1, len(indices)), field.m)
-        super().__init__(frame, step, feed, field.m, code.body, code.mask)
+        super().__init__(frame, step, feed, field.m, code.body, code.mask, skew)
 
 
 class Remainder(Accumulator):
@@ -123,7 +157,8 @@ class Remainder(Accumulator):
     """
 
     def __init__(self, code: CyclicCode, divisor: Array, width: int = 1, shift: int = 0) -> None:
-        field, degree = code.field, len(divisor) - 1
+        field, degree, frame = code.field, len(divisor) - 1, Frame(code.n, width, code.field.m)
+        shift += frame.slots - replace(frame, length=code.body).slots  # the beats that are not summed
 
         def residues(first: int, count: int, symbols: Array) -> Array:
             """For each of the monomials x^first, x^(first + 1), …, its multiples by `symbols`."""
@@ -132,4 +167,4 @@ class Remainder(Accumulator):
 
         step = bit_matrix(residues(width, degree, basis(field)).reshape(-1, degree), field.m)
         feed = bit_matrix(residues(shift, width, plain_basis(code))[::-1].reshape(-1, degree), field.m)
-        super().__init__(Frame(code.n, width, field.m), step, feed, field.m, code.body, code.mask)
+        super().__init__(frame, step, feed, field.m, code.body, code.mask)

@@ -136,7 +136,9 @@ class Inverter(Block):
         if not self._chain:
             inverses = field.inv(np.arange(field.order)).tolist()
             style = {"rom_style": "block"} if field.m > _LOGIC_BITS else {}
-            m.submodules.inverses = table = Memory(shape=field.m, depth=field.order, init=inverses, attrs=style)
+            m.submodules.inverses = table = Memory(
+                shape=field.m, depth=field.order, init=inverses, attrs=style
+            )
             reader = table.read_port()
             m.d.comb += [reader.addr.eq(self.a), self.o.eq(register(m, reader.data, "inverse"))]
             return m

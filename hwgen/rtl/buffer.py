@@ -37,6 +37,9 @@ class DelayLine(Block):
         small = latency <= FLIP_FLOP_DEPTH or bits * latency <= FLIP_FLOP_BITS
         self._in_block_ram = not small and bits * latency > LUT_RAM_BITS
         self._turns = 0 if small or self._in_block_ram else latency // (_LUT_RAM_DEPTH + 1)
+        whole = self._turns * bits // _LUT_RAM_WIDTH * _LUT_RAM_WIDTH // bits
+        if bits * (latency - whole * (_LUT_RAM_DEPTH + 1)) <= FLIP_FLOP_BITS:
+            self._turns = whole  # what is left is too little for one more RAM
         columns = -(-self._turns * bits // _LUT_RAM_WIDTH)
         self.luts = counter_luts(latency) if self._in_block_ram else _LUT_RAM_LUTS * columns + (columns > 0)
         super().__init__({"i": In(bits), "o": Out(bits)})

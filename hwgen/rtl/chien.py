@@ -23,6 +23,8 @@ class Polynomials:
     sums: Sequence[Sequence[int]]
     degree: int = 0
     """Coefficients 0 to `degree` are the locator's, if there is one."""
+    stepwise: bool = False
+    """There is no locator: the coefficients are the syndromes of at most `degree` errors, 1 or 2."""
 
 
 def middle_lane(width: int) -> int:

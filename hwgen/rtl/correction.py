@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from amaranth import Cat, Const, Module, Signal, Value
 from amaranth.lib.wiring import In, Out
@@ -32,16 +33,16 @@ class Checks:
 
     most: int
     """The most roots that the search can find in a word that has not already failed."""
-    length: bool = False
-    """There are as many roots as the key equation's length L."""
-    degree: bool = False
-    """There are as many roots as the locator's degree."""
+    expect: Literal["length", "degree"] | None = None
+    """What the number of changes must be: the key equation's length L, or the locator's degree."""
     idle_roots: bool = False
-    """A root may have the value zero, as a right symbol that was erased does."""
+    """A root may have the value zero, and is no change then."""
+    erasures: bool = False
+    """A right symbol may have been erased, so it is the roots that must be as many as expected."""
     zeros: frozenset[int] = frozenset()
     """The corrected word vanishes at these zeros of the code, which nothing else vouches for."""
     at_zero: int | None = None
-    """The extension symbol whose locator is 0. It adds to L but not to the degree."""
+    """The extension symbol whose locator is 0. A change there adds to L, but not to the degree."""
     radius: int | None = None
     """The most changes, where the extension symbols could add too many."""
 
@@ -66,8 +67,11 @@ class Correction(Block):
             self._counted, 3 * bool(self._recheck), 1 + (self._extension.latency if extension else 0)
         )
         self.latency = self._known + bool(extension) + 2
-        bits, roots = (checks.most + extension).bit_length(), checks.most.bit_length()
-        counters = 1 + (checks.idle_roots and (checks.length or checks.degree))
+        bits, roots = (
+            (checks.most + extension * (checks.radius is not None)).bit_length(),
+            checks.most.bit_length(),
+        )
+        counters = 1 + checks.erasures
         self.luts = width * frame.bits + counters * (min(width * bits, 2.2 * width) + bits) + 2 * bits + 2
         self.luts += self._recheck.luts + len(self._recheck.o) * frame.bits / 3 if self._recheck else 0
         self.luts += self._extension.luts + 2 * bits if self._extension else 0
@@ -105,21 +109,22 @@ class Correction(Block):
         faults = [doomed]
         if self._recheck:
             faults.append(delay(m, self._recheck.nonzero(), known - 2, "remainder"))
-        if checks.degree or checks.length:
-            faults.append((roots ^ resize(degree if checks.degree else length, len(roots))).any())
-        fault, spent = Cat(faults).any(), 1
+        expected = resize(degree if checks.expect == "degree" else length, len(count))
+        found, spent = roots if checks.erasures else count, 1
         if self._extension:
             data, spent = self._extension.o.data, 1 + self._extension.latency
             changed = delay(m, self._extension.changed, known - spent, "changed")
-            if checks.at_zero is not None:
+            if checks.at_zero is not None and checks.expect == "length":
+                found = add(found, changed[checks.at_zero], len(found) + 1)
+            elif checks.at_zero is not None:
                 unused = ~(length ^ degree).any() & ~changed[checks.at_zero]
-                fault |= ~unused & (add(degree, Const(1), len(length) + 1) ^ Cat(length, 0)).any()
-            for each in changed:
+                faults.append(~unused & (add(degree, Const(1), len(length) + 1) ^ Cat(length, 0)).any())
+        fault = Cat(*faults, *([found ^ resize(expected, len(found))] if checks.expect else [])).any()
+        if self._extension:
+            for each in reversed(list(changed)):
                 count = add(count, each, len(count))
-            count = register(m, count, "total")
-            fault = register(m, fault, "fault") | (
-                checks.radius is not None and exceeds(count, checks.radius)
-            )
+            fault, count = register(m, fault, "fault"), register(m, count, "total")
+            fault |= Const(0, 1) if checks.radius is None else exceeds(count, checks.radius)
         fault, count = register(m, fault, "fault"), register(m, count, "total")
         m.d.comb += [self.failed.eq(register(m, fault)), self.count.eq(register(m, gate(~fault, count)))]
         m.d.comb += [self.o.valid.eq(valid[-1]), self.o.last.eq(last[-1])]

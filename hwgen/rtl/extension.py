@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import numpy as np
-from amaranth import Cat, Const, Module, Mux
+from amaranth import Cat, Const, Module
 from amaranth.lib.wiring import In, Out
 
 from hwgen.codes import CyclicCode
 from hwgen.rtl.accumulator import Syndromes
 from hwgen.rtl.block import Block, follow
 from hwgen.rtl.linear import apply, basis, bit_matrix
-from hwgen.rtl.logic import delay, echoes, register, wire
+from hwgen.rtl.logic import delay, echoes, gate, register, wire
 
 
 class Extension(Block):
@@ -24,10 +24,11 @@ class Extension(Block):
     def __init__(self, code: CyclicCode, width: int) -> None:
         first = code.first_root or 0
         roots = [first + len(code.zeros), first - 1] if code.family == "rs" else [0]
-        self._code, self._sums = code, Syndromes(code, roots[: code.extension], width)
+        self._turns = [slot // width - code.body // width for slot in range(code.body, code.n)]
+        self._code, self._sums = code, Syndromes(code, roots[: code.extension], width, skew=self._turns)
         frame = self.frame = self._sums.frame
-        self.latency = 1 + frame.beats - code.body // width
-        self.luts = self._sums.luts + 1.7 * code.extension * frame.bits
+        self.latency = 2 + self._turns[-1]
+        self.luts = self._sums.luts + 1.7 * min(code.extension, width) * frame.bits
         ports = {"i": In(frame.signature()), "o": Out(frame.signature()), "changed": Out(code.extension)}
         super().__init__(ports)
 
@@ -35,21 +36,22 @@ class Extension(Block):
         m, code, frame, i = Module(), self._code, self.frame, self.i
         m.submodules.sums = sums = self._sums
         follow(m, sums.i, i)
-        # When the sums are done, the first beat that needs them is about to leave.
-        data = [delay(m, symbol, self.latency - 1, "symbol") for symbol in i.data]
-        turns = echoes(m, sums.done, self.latency - 2, "turn")
+        # A sum shows only in the clock when its beat is about to leave, and that beat's symbol is cleared.
+        turns = echoes(m, i.valid & i.last, self.latency - 1, "turn")
         zero = code.to_wire(np.zeros(code.n, np.int64))
         to_wire = bit_matrix(code.to_wire(basis(code.field)[:, None] + 0 * zero)[:, 0] ^ zero[0], frame.bits)
-        changed = []
-        for slot, plain in enumerate(sums.o, code.body):
-            beat, lane = divmod(slot, frame.width)
-            turn = turns[beat - code.body // frame.width]
-            (right,) = apply(m, to_wire, [plain[: frame.bits]], frame.bits)
-            right = wire(m, right ^ Const(int(zero[slot]), frame.bits), "right")
-            came = delay(m, i.data[lane], self.latency - 1, "symbol")
-            changed.append(register(m, (came ^ right).any(), "differs", when=turn))
-            data[lane] = Mux(turn, right, data[lane])
-        m.d.comb += self.changed.eq(Cat(changed))
+        data, changed = [], []
+        for lane, symbol in enumerate(i.data):
+            own = [(e, turn) for e, turn in enumerate(self._turns) if (code.body + e) % frame.width == lane]
+            symbol = delay(m, symbol, self.latency - 2, "symbol")
+            right = register(m, gate(Cat(~turns[turn] for _, turn in own).all(), symbol), "symbol")
+            for e, turn in own:
+                right ^= apply(m, to_wire, [sums.o[e][: frame.bits]], frame.bits)[0]
+                right ^= gate(turns[turn + 1], Const(int(zero[code.body + e]), frame.bits))
+            data.append(right := wire(m, right, "right"))
+            differs = (register(m, symbol, "came") ^ right).any() if own else right
+            changed += [(e, register(m, differs, "differs", when=turns[turn + 1])) for e, turn in own]
+        m.d.comb += self.changed.eq(Cat(flag for _, flag in sorted(changed, key=lambda each: each[0])))
         m.d.comb += self.o.valid.eq(echoes(m, i.valid, self.latency, "valid")[-1])
         m.d.comb += self.o.last.eq(delay(m, i.last, self.latency, "last"))
         m.d.comb += [

@@ -42,6 +42,9 @@ class Recipe:
     """From the polynomials' values at a position to whether it is a root, and its error."""
     checks: Checks
 
+    window: tuple[int, ...] = ()
+    """The syndromes that the key equation takes."""
+
     @cached_property
     def program(self) -> Program:
         builder = Builder(self.code.locator_field, len(self.known))
@@ -83,12 +86,16 @@ def forney(code: CyclicCode, degree: int, evaluator: Sequence[int] = ()) -> tupl
     exponents = [exponent - (degree + 1) // 2 for exponent in (*locator, *evaluator)]
     divides = bool(evaluator) and code.field.order > 2
     sums = [locator[::2], locator[1::2], terms] if divides else [locator, terms][: 1 + bool(evaluator)]
+    if not evaluator and degree:  # the middle term never changes, and the test for zero can take it in
+        sums = [[j for j in locator if exponents[j]], [exponents.index(0)]]
     builder = Builder(code.locator_field, len(sums))
     if divides:
         even, odd, omega = builder.inputs
         total, value = even + odd, builder.mul(omega, builder.inverse(odd))
+    elif evaluator:
+        total, value = builder.inputs[0], builder.select(builder.inputs[1], ZERO, ONE)
     else:
-        total, value = builder.inputs[0], builder.select(builder.inputs[1], ZERO, ONE) if evaluator else ONE
+        total, value = builder.total(builder.inputs), ONE
     return Polynomials(exponents, sums, degree), builder.finish([builder.select(total, ONE, ZERO), value])
 
 

@@ -35,6 +35,8 @@ def berlekamp_massey(code: CyclicCode, form: str, erasures: bool) -> Recipe:
         None,
         None,
     )
+    if at_zero is None and (code.field.order > 2 or erasures):
+        window = _towards_zero(code, window)
     if erasures and window.unknown:
         raise InputError("--erasures in hardware stops at the Bose distance: drop --correct, or lower it")
     run, binary = _Run(code, window, form), code.field.order == 2 and window.start == 1 and not erasures
@@ -46,14 +48,17 @@ def berlekamp_massey(code: CyclicCode, form: str, erasures: bool) -> Recipe:
     # The key equation finds values in the locator field. Only here are they sure to be symbols.
     trusted = binary or code.locator_field is code.field
     ends = ((0, at_zero), (-1, at_infinity))
+    absorbed = tuple((place, window.indices[place], symbol) for place, symbol in ends if symbol is not None)
+    # With every element a locator, a root can go missing only by doubling another, whose value is then 0.
+    complete = code.family == "rs" and code.body == code.field.order - 1
     checks = Checks(
         most=equation.degree,
-        length=True,
-        degree=at_zero is not None,
-        idle_roots=erasures or (needs_values and not trusted),
+        expect="length" if at_zero is None or complete else "degree",
+        idle_roots=erasures or (needs_values and not trusted) or (at_zero is not None and complete),
+        erasures=erasures,
         zeros=unvouched(code, window.indices) if trusted else code.zeros,
         at_zero=at_zero,
-        radius=None if erasures else code.t,
+        radius=code.t if len(absorbed) < code.extension else None,
     )
     return Recipe(
         code=code,
@@ -61,12 +66,11 @@ def berlekamp_massey(code: CyclicCode, form: str, erasures: bool) -> Recipe:
         form=run.form,
         summary=f"{run.text}Berlekamp-Massey on {window.length} syndromes, then a Chien search",
         known=run.known,
-        absorbed=tuple(
-            (place, window.indices[place], symbol) for place, symbol in ends if symbol is not None
-        ),
+        absorbed=absorbed,
         formulas=run.formulas,
         finish=lambda *values: run.syndromes(*values)[: equation.inputs],
         equation=equation,
+        window=window.indices,
         step=window.step,
         polynomials=polynomials,
         lane=lane,
@@ -74,24 +78,33 @@ def berlekamp_massey(code: CyclicCode, form: str, erasures: bool) -> Recipe:
     )
 
 
+def _towards_zero(code: CyclicCode, window: Window) -> Window:
+    """The window or its reverse, whichever ends nearer to S_0: that makes the evaluator's constants sparse."""
+    reverse = Window(
+        1 - window.start - window.length, -window.step, window.length, window.indices[::-1], window.unknown
+    )
+    n = code.parent_n
+    return min(window, reverse, key=lambda each: abs((each.start + each.length + n // 2) % n - n // 2))
+
+
 def _extended_window(code: CyclicCode, erasures: bool) -> tuple[Window, int | None, int | None] | None:
     """A window that the body's zeros cannot fill alone, and the extension symbols in its first and last places.
 
     Those symbols act as errors at 0 and at infinity. Berlekamp-Massey needs no help with 0, so a
-    lone extension is put there by running the window backwards.
+    window that takes in the first extension symbol runs backwards, which puts that one there.
     """
     length = code.d - 1 if erasures else 2 * code.t
     if not code.extension or not (erasures or (code.family == "rs" and length > len(code.zeros))):
         return None
     assert code.first_root is not None
     start, step, at_zero = code.first_root - 1, 1, code.extension - 1
-    if code.family == "rs" and code.extension == 1:
-        start, step = -code.first_root - len(code.zeros), -1
+    if code.family == "rs" and length == len(code.zeros) + code.extension:
+        start, step, at_zero = -code.first_root - len(code.zeros), -1, 0
     indices = tuple((start + i) * step % code.parent_n for i in range(length))
     beyond = length - 1 > len(code.zeros) and code.family == "rs"
     if not beyond and not code.zeros.issuperset(indices[1:]):
         return None
-    return Window(start, step, length, indices, ()), at_zero, 0 if beyond else None
+    return Window(start, step, length, indices, ()), at_zero, 1 if beyond else None
 
 
 def has_closed_form(code: CyclicCode) -> bool:
@@ -128,7 +141,7 @@ def peterson(code: CyclicCode, form: str) -> Recipe:
         step=run.window.step,
         polynomials=polynomials,
         lane=lane,
-        checks=Checks(most=code.t, degree=True, zeros=unvouched(code, run.window.indices), radius=code.t),
+        checks=Checks(most=code.t, expect="degree", zeros=unvouched(code, run.window.indices), radius=code.t),
     )
 
 
@@ -145,6 +158,7 @@ def step_by_step(code: CyclicCode, form: str) -> Recipe:
     if code.t == 2:
         test = builder.mul(u[0], u[2]) + builder.square(u[1])
         value += builder.mul(builder.square(u[0]), builder.inverse(u[0] + u[1]))
+    zeros = unvouched(code, window.indices) if code.locator_field is code.field else code.zeros
     sums = [[0], *([i, i + 1] for i in range(len(u)))]
     return Recipe(
         code=code,
@@ -154,9 +168,11 @@ def step_by_step(code: CyclicCode, form: str) -> Recipe:
         formulas=run.formulas,
         finish=run.syndromes,
         step=window.step,
-        polynomials=Polynomials(range(window.start, window.start + window.length), sums),
+        polynomials=Polynomials(
+            range(window.start, window.start + window.length), sums, code.t, stepwise=True
+        ),
         lane=builder.finish([builder.select(test, ONE, ZERO), value]),
-        checks=Checks(most=code.t, idle_roots=True, zeros=code.zeros),
+        checks=Checks(most=code.t, expect="degree", idle_roots=True, zeros=zeros),
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from amaranth import Cat, Const, Module, Mux, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib.wiring import In, Out
 
 from hwgen.algebra.field import GF, Array
@@ -63,12 +63,12 @@ class Search(Block):
         lasts = echoes(m, beats.last, rest, "last")
         m.d.comb += [self.o.valid.eq(echoes(m, beats.active, rest, "valid")[-1]), self.o.last.eq(lasts[-1])]
         m.d.comb += self.tag_out.eq(delay(m, register(m, self.tag, "tag", when=self.start), rest, "tag"))
-        m.d.comb += self.degree.eq(delay(m, self._degree(m), rest - 1, "degree"))
 
-        roots, to_wire = [], self._to_wire()
+        roots, misses, to_wire = [], [], self._to_wire()
         for j in range(frame.width):
             m.submodules[f"lane{j}"] = lane = self._lane.twin()
             lane.feed(m, Const(0, 1), chien.o[j])
+            misses.append(~lane.o[0][0])
             # Only the last two beats can have slots past the body, and beats come without gaps.
             past = [
                 lasts[-1 - back]
@@ -77,14 +77,23 @@ class Search(Block):
             ]
             roots.append(lane.o[0][0] & ~Cat(past).any() if past else lane.o[0][0])
             m.d.comb += self.o.data[j].eq(*apply(m, to_wire, [lane.o[1]], frame.bits))
-        m.d.comb += self.root.eq(Cat(roots))
+        m.d.comb += [self.root.eq(Cat(roots)), self.degree.eq(self._degree(m, Cat(misses).any()))]
         return m
 
-    def _degree(self, m: Module) -> Value:
-        nonzero, degree = register(m, self._chien.nonzero, "nonzero"), Const(0, len(self.degree))
-        for power in range(1, self._polynomials.degree + 1):
-            degree = Mux(nonzero[power], Const(power, len(degree)), degree)
-        return degree
+    def _degree(self, m: Module, miss: Value) -> Value:
+        most, nonzero = self._polynomials.degree, register(m, self._chien.nonzero, "nonzero")
+        reached = list(nonzero[1 : most + 1])
+        if self._polynomials.stepwise:
+            # With fewer errors than the most, every position passes the test; and if that is so and
+            # the outer syndromes are zero, all are.
+            missed = Signal(reset_less=True)
+            m.d.sync += missed.eq(self.o.valid & ~self.o.last & (missed | miss))
+            reached = [nonzero[0] | nonzero[-1]][: most - 1]
+        degree = Const(0, len(self.degree))
+        for power, flag in enumerate(reached, 1):
+            degree = Mux(flag, Const(power, len(degree)), degree)
+        degree = delay(m, degree, self.latency - 2, "degree")
+        return Mux(missed | miss, Const(most, len(degree)), degree) if self._polynomials.stepwise else degree
 
     def _to_wire(self) -> Array:
         """A map from the locator field that is right on the symbols; what it does elsewhere is caught later."""
