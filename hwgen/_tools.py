@@ -10,12 +10,12 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
+from threading import Thread
 
 from filelock import FileLock, Timeout
 
@@ -119,23 +119,28 @@ def run(
     except OSError as error:
         raise ToolError(f"cannot start {command[0]}: {error.strerror}") from None
 
-    def read() -> str:
-        lines = []
+    lines: list[str] = []
+
+    def read() -> None:
         with process.stdout as stream:  # type: ignore[union-attr]
             for line in stream:
                 lines.append(line)
                 if watch:
                     watch(line.rstrip())
-        return "".join(lines)
 
-    reader = ThreadPoolExecutor(1)
+    reader = Thread(target=read, daemon=True)  # a grandchild may hold the pipe open after we give up
     try:
-        output = reader.submit(read).result(timeout)
-        return Outcome(process.wait(), output)
+        reader.start()
+        reader.join(timeout)
+        if reader.is_alive():
+            raise TimeoutError(f"{command[0]} ran for more than {timeout} s")
+        return Outcome(process.wait(), "".join(lines))
     finally:
+        process.terminate()  # first, so that it can end its own children
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(2)
         process.kill()
         process.wait()
-        reader.shutdown(wait=False)
 
 
 @cache

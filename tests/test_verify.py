@@ -1,9 +1,14 @@
 """`hwgen verify` passes good cores, and names each fault that is planted in their Verilog."""
 
 import json
+import os
 import re
+import select
 import shutil
+import subprocess
+import sys
 from dataclasses import replace
+from pathlib import Path
 from random import Random
 
 import numpy as np
@@ -122,6 +127,20 @@ def test_the_faults_wrapper_alone_is_harmless(plain):
 def test_a_loop_with_no_delay_times_out(plain, monkeypatch):
     monkeypatch.setenv("STUCK_SECONDS", "0.5")
     assert "hangs" in failure(spoiled(plain, logic="reg spin = 0; initial #200 while (1) spin = !spin;"))
+
+
+def test_a_run_that_is_told_to_end_takes_its_simulator_with_it(plain, tmp_path):
+    # The simulator holds this pipe open for as long as it lives, and its run would never end.
+    os.mkfifo(pipe := tmp_path / "pipe")
+    logic = f'integer file; initial begin #200 file = $fopen("{pipe}"); while (1) file = !file; end'
+    folder = shutil.copytree(plain.folder, tmp_path / "core")
+    for name, text in spoiled(plain, logic=logic).sources.items():
+        (folder / name).write_bytes(text)
+    command = [Path(sys.executable).with_name("hwgen"), "verify", folder, "--words", "1"]
+    with subprocess.Popen(command, env=os.environ | {"STUCK_SECONDS": "100"}) as run, pipe.open() as held:
+        run.terminate()
+        assert select.select([held], [], [], 60)[0] and run.wait() == 130
+    assert not Core.open(folder).results()
 
 
 def test_every_option_passes_together(fancy):

@@ -1,6 +1,7 @@
 """The child process of `simulator.simulate`: builds and runs one job in the working directory."""
 
 import json
+import signal
 import sys
 from pathlib import Path
 from typing import Any
@@ -46,6 +47,8 @@ def main(job: dict[str, Any]) -> None:
 
 
 if __name__ == "__main__":
+    # An exception here makes the runner end the simulator, which would otherwise run on.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit("stopped"))
     try:
         main(json.loads(sys.argv[1]))
     except (RuntimeError, ValueError) as error:
