@@ -8,14 +8,14 @@ import numpy as np
 import patterns
 import pytest
 
-from hwgen._errors import InputError
+from hwgen._errors import InputError, LimitError
 from hwgen.cli import main
 from hwgen.codes import load
 from hwgen.flow.generate import generate
 from hwgen.flow.verify import verify_part
 from hwgen.formulas import Formula
 from hwgen.formulas.orbits import count_orbits
-from hwgen.model import decode
+from hwgen.model import choose_method, decode
 from hwgen.rtl.options import Options
 from hwgen.rtl.recipe_groebner import by_weight
 
@@ -64,9 +64,11 @@ def test_random_cyclic_codes(n):
 
 
 @pytest.mark.parametrize("method", ["newton", "groebner"])
-def test_only_binary_cyclic_codes(method):
+def test_refusals_come_before_any_word(method):
     with pytest.raises(InputError, match="only binary cyclic codes"):
-        decode(load("rs", n=7, k=3), np.zeros((1, 7), int), method=method)
+        choose_method(load("rs", n=7, k=3), method)
+    with pytest.raises(LimitError, match="patterns"):
+        choose_method(load("bch", n=255, t=3), method)
 
 
 @pytest.mark.parametrize(("name", "options"), [("golay23", {}), ("bch", {"n": 15, "k": 5})])

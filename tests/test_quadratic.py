@@ -3,8 +3,8 @@
 import io
 import json
 import sys
+from functools import partial
 from itertools import count
-from types import SimpleNamespace
 
 import brute_force
 import numpy as np
@@ -13,7 +13,8 @@ import pytest
 from hwgen._errors import InputError, LimitError
 from hwgen.cli import main
 from hwgen.codes import catalogue, load
-from hwgen.model import METHODS, choose_method, decode, quadratic, quadratic_algebra, quadratic_linear
+from hwgen.model import METHODS, choose_method, decode, quadratic, quadratic_linear
+from hwgen.model.quadratic_algebra import Deadline
 
 
 def random_checks(q, n, k, seed=0):
@@ -80,6 +81,16 @@ def test_every_syndrome(name, options, no_singular):
     brute_force.assert_agrees(code, decode(code, words, method="quadratic"), words)
 
 
+@pytest.mark.parametrize(
+    ("name", "options"), [("rs", {"n": 7, "k": 2}), ("cauchy", {"q": 7, "k": 3}), ("golay24", {})]
+)
+def test_erasures_up_to_the_distance(name, options, no_singular):
+    code = load(name, **options)
+    words, erased = sample(code, 80, erasures=True)
+    assert code.d - 1 in erased.sum(axis=1)
+    brute_force.assert_agrees(code, decode(code, words, erased, "quadratic"), words, erased)
+
+
 @pytest.mark.parametrize("name", [entry.name for entry in catalogue.entries().values()])
 def test_the_catalogue(name, no_singular):
     code, rng = load(name), np.random.default_rng(0)
@@ -107,6 +118,13 @@ def test_singular_takes_over_where_linearisation_has_no_room(q, n, k, monkeypatc
     assert "asking Singular" in caplog.text
 
 
+def test_singular_running_out_of_time_is_no_failure_to_decode(monkeypatch):
+    monkeypatch.setattr(quadratic_linear, "MAX_ENTRIES", 0)
+    code = random_code(2, 120, 20, correct=12)
+    word = np.arange(120) % 10 == 0  # far more work than the limit allows
+    assert decode(code, word, method="quadratic", time_limit=0.5).timed_out
+
+
 def test_auto_falls_back_on_it_past_the_reach_of_trapping(no_singular):
     code, rng = random_code(256, 40, 10, correct=9), np.random.default_rng(0)
     with pytest.raises(LimitError, match="trials a word"):
@@ -119,8 +137,8 @@ def test_auto_falls_back_on_it_past_the_reach_of_trapping(no_singular):
 
 
 def test_each_word_has_its_own_time_limit(monkeypatch):
-    ticks = count()  # a second passes at each look at the clock
-    monkeypatch.setattr(quadratic_algebra, "time", SimpleNamespace(monotonic=lambda: next(ticks)))
+    clock = count().__next__  # a second passes at each look
+    monkeypatch.setattr(quadratic, "Deadline", partial(Deadline, clock=clock))
     code, rng = random_code(2, 60, 12), np.random.default_rng(0)
     sent = brute_force.random_codewords(code, 3, rng)
     words, _ = brute_force.corrupt(code, sent, [code.t, 1, 0], rng)

@@ -119,7 +119,8 @@ def groebner_pieces(code: CyclicCode, target: Target) -> tuple[Piece, ...]:
     patterns, so where it is the first that is not zero, the weight is w.
     """
     check_weight(code, code.t)
-    field, grading, pieces = target.field, target.grading, []
+    field, grading = target.field, target.grading
+    pieces: list[Piece] = []
     for weight in range(code.t, 0, -1):
         part = target.on(_of_weight(code, (weight,)))
         if not target.values[_of_weight(code, tuple(range(weight + 1)))].any():

@@ -85,7 +85,7 @@ class VanishingIdeal:
         the points that agree with it in every other place.
         """
         if self._univariate:
-            return np.arange(self._orbits.multiples @ self._orbits.conjugates)[:, None]
+            return np.arange(int(self._orbits.multiples @ self._orbits.conjugates))[:, None]
         rows = self._points()
         if _ranks(rows).any():
             raise _shared_syndromes()

@@ -115,6 +115,7 @@ def choose_method(code: Code, method: str = "auto", form: str = "auto") -> str:
         raise InputError(f"there is no decoding method {method!r}: choose from {', '.join(METHODS)}")
     suitable = [name for name, solver in _SOLVERS.items() if solver.applies(code)]
     if method in suitable:
+        _solver(code, method, form)  # past its limits, it refuses here
         return method
     if method != "auto":
         raise InputError(

@@ -45,14 +45,8 @@ class Quadratic(Solver):
             )
         basis = choose_basis(code)
         self._embedding = basis.field.embedding(code.field)
-        self._whole = Linearisation(System(basis, self._embedding[code.check_matrix]), code.t, Deadline())
+        self._whole = _linearise(System(basis, self._embedding[code.check_matrix]), code.t, Deadline())
         self._seconds = TIME_LIMIT
-        if (code.n > MAX_LENGTH or basis.field.order > MAX_ORDER) and not self._whole.is_newtonian(code.t):
-            raise LimitError(
-                f"this code needs {code.n:,} points in a field of {basis.field.order:,} elements, and "
-                f"without {2 * code.t} consecutive zeros the quadratic method takes up to {MAX_LENGTH:,} in "
-                f"a field of {MAX_ORDER:,}: use another --method"
-            )
 
     def within(self, seconds: float) -> Quadratic:
         solver = copy(self)
@@ -76,13 +70,24 @@ class Quadratic(Solver):
         deadline, radius = Deadline(self._seconds), (self.code.d - 1 - int(erased.sum())) // 2
         linearisation = self._whole
         if erased.any():
-            linearisation = Linearisation(
-                self._whole.system.punctured(np.flatnonzero(erased)), radius, deadline
-            )
-        return np.flatnonzero(~erased)[locate(linearisation, word[~erased], deadline)]
+            linearisation = _linearise(self._whole.system.punctured(np.flatnonzero(erased)), radius, deadline)
+        return np.flatnonzero(~erased)[_least_support(linearisation, word[~erased], deadline)]
 
 
-def locate(linearisation: Linearisation, word: Array, deadline: Deadline) -> Array:
+def _linearise(system: System, radius: int, deadline: Deadline) -> Linearisation:
+    """Refuses a system that is too large for Singular, unless it is sure not to need it."""
+    linearisation = Linearisation(system, radius, deadline)
+    n, order = len(system.basis.points), system.basis.field.order
+    if (n > MAX_LENGTH or order > MAX_ORDER) and not linearisation.is_newtonian(radius):
+        raise LimitError(
+            f"this code needs {n:,} points in a field of {order:,} elements, and without {2 * radius} "
+            f"consecutive zeros the quadratic method takes up to {MAX_LENGTH:,} in a field of {MAX_ORDER:,}: "
+            "use another --method"
+        )
+    return linearisation
+
+
+def _least_support(linearisation: Linearisation, word: Array, deadline: Deadline) -> Array:
     """The positions of the least error that explains `word`, or none if it lies past the radius.
 
     Raises TimeoutError.

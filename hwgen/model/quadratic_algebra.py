@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import product
@@ -30,12 +30,12 @@ _PANEL_ENTRIES = 1 << 14
 class Deadline:
     """The moment at which work must stop."""
 
-    def __init__(self, seconds: float = math.inf) -> None:
-        self.end = time.monotonic() + seconds
+    def __init__(self, seconds: float = math.inf, clock: Callable[[], float] = time.monotonic) -> None:
+        self._clock, self._end = clock, clock() + seconds
 
     def check(self) -> float:
         """The seconds left. Raises TimeoutError if there are none."""
-        if (left := self.end - time.monotonic()) <= 0:
+        if (left := self._end - self._clock()) <= 0:
             raise TimeoutError
         return left
 
@@ -43,7 +43,7 @@ class Deadline:
     def paused(self) -> Iterator[None]:
         left = self.check()
         yield
-        self.end = time.monotonic() + left
+        self._end = self._clock() + left
 
 
 class Relations(NamedTuple):
