@@ -24,8 +24,12 @@ MAX_LENGTH = 1024
 MAX_PATTERNS = 2_000_000
 MAX_GUESSES = 2048
 _MAX_VIEWS = 4
+_SHIFT_COUNTS = 3
 _CHEAP = 200_000  # chances (see `_choose`) that take a small part of a second
 _ATTEMPTS = 12
+
+Guess = tuple[int, ...]
+"""The positions of the errors inside an information set."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +37,7 @@ class View:
     checks: Array
     outside: tuple[int, ...]
     """The position of each row's unit column."""
-    guesses: tuple[tuple[int, ...], ...]
+    guesses: tuple[Guess, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +76,12 @@ def covers(code: Code, clocks: int) -> list[Cover]:
 def _candidates(code: Code, clocks: int, patterns: int) -> Iterator[Cover | None]:
     if clocks > 1 and code.t and isinstance(code, CyclicCode) and _can_shift(code):
         whole_turn = clocks >= code.parent_n
-        affordable = 2 * MAX_PATTERNS // _count(code.parent_n, code.t)
-        yield _shifting(code, code.parent_n if whole_turn else min(clocks, affordable))
+        rows = _count(code.parent_n, code.t)
+        most = code.parent_n if whole_turn else min(clocks, 2 * MAX_PATTERNS // rows)
+        # Fewer shifts may spread more evenly, and so need fewer guesses.
+        tries = 1 if whole_turn else min(max(_CHEAP // (rows * most), 1), _SHIFT_COUNTS)
+        for shifts in range(most, 1, -1)[:tries]:
+            yield _shifting(code, shifts)
         if whole_turn and patterns > _CHEAP // _MAX_VIEWS:
             return
     for views in range(1, 1 + min(code.t + 1, _MAX_VIEWS, max(2, _CHEAP // patterns))):
@@ -147,7 +155,7 @@ def _necklaces(n: int, t: int) -> Array:
     return rows[closing == gaps.max(axis=1)]
 
 
-def _choose(patterns: Array, names: Array, n: int) -> list[tuple[tuple[int, ...], ...]] | None:
+def _choose(patterns: Array, names: Array, n: int) -> list[tuple[Guess, ...]] | None:
     """For each view, guesses such that every pattern is trapped, or None if it takes too many.
 
     `names[view, shift, p]` is what position p has become, or n if that is outside. A pattern has a
@@ -168,7 +176,7 @@ def _choose(patterns: Array, names: Array, n: int) -> list[tuple[tuple[int, ...]
     if (picked := _hitting_set(numbers.reshape(chances.shape), len(candidates))) is None:
         return None
     assert np.isin(chances, candidates[picked]).any(axis=1).all(), "a correctable pattern is not trapped"
-    guesses: list[list[tuple[int, ...]]] = [[] for _ in names]
+    guesses: list[list[Guess]] = [[] for _ in names]
     for key in [empty, *candidates[picked].tolist()]:
         guesses[key % views].append(tuple(p for p in (key // views // places % (n + 1)).tolist() if p < n))
     return [tuple(sorted(own, key=lambda guess: (len(guess), guess))) for own in guesses]

@@ -61,7 +61,7 @@ class Mask(Block):
         return m
 
 
-class _Chain(Core):
+class EncoderCore(Core):
     """The parity, and then whichever of order, mask and extension the code needs."""
 
     def __init__(self, code: Code, width: int) -> None:
@@ -102,7 +102,7 @@ class Encoder(Shell):
     def __init__(self, code: Code, options: Options | None = None) -> None:
         options = resolve(code, options or Options())
         self.code = code
-        super().__init__(_Chain(code, options.width), replace(options, erasures=False), status=False)
+        super().__init__(EncoderCore(code, options.width), replace(options, erasures=False), status=False)
         self.cycles_per_word = self.interval
 
     def record(self) -> dict[str, Any]:

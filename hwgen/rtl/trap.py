@@ -84,7 +84,7 @@ class TrapCore(Core):
         self._may_veto = self._by_tlast or len(cover.turn) > code.n
         self._undoes = self._may_veto and options.on_failure == "keep"
         self._depth = max(block.latency for block in self._guesses)
-        self._lag = max(2, *(block.lag for block in self._guesses))
+        self._lag = max(1 + self._undoes, *(block.lag for block in self._guesses))
         # From the clock in which the error is known to the one before the first beat leaves.
         self._wait = max(2 * self._undoes, self._lag + 1 - given.beats)
         self.latency = taken.beats + self._steps + self._depth + (self._steps > 1) + self._wait + 1
@@ -97,17 +97,18 @@ class TrapCore(Core):
         luts += self.given.length if self.given.beats == 1 or self._wait else self.given.width
         if steps > 1:
             touched = {p for view in views for group in (view.outside, *view.guesses) for p in group}
-            luts += len(touched) + counter_luts(steps) + len(self.o.count) + 6
+            luts += len(touched) + 2 * counter_luts(steps) + len(self.o.count) + 6
         return luts + (len(views) - 2) * self._code.n * 0.5 * (len(views) > 2)
 
     def _summarise(self) -> str:
         guesses, sets = sum(len(view.guesses) for view in self._cover.views), len(self._cover.views)
-        text = f"error trapping with {guesses} guess{'es' * (guesses > 1)} in {sets} information set{'s' * (sets > 1)}"
+        text = f"error trapping with {guesses} guess{'es' * (guesses > 1)}"
+        text += f" in {sets} information sets" if sets > 1 else ""
         text += f", on {self._cover.shifts} cyclic shifts" if self._cover.shifts > 1 else ""
         return text + (f", tried in {self._rounds} rounds" if self._rounds > 1 else ", tried at once")
 
     def elaborate(self, platform: object) -> Module:
-        m, i, code = Module(), self.i, self._code
+        m, i = Module(), self.i
         for name, part in self.parts:
             m.submodules[name] = part
         word, start = Cat(gather(m, i, self.taken)), echoes(m, i.valid & i.last, 1, "start")[-1]

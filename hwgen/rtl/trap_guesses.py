@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from amaranth import Cat, Const, Module, Value
 from amaranth.lib.wiring import In, Out
 
 from hwgen.algebra.field import Array
-from hwgen.formulas.trap import View
+from hwgen.formulas.trap import Guess, View
 from hwgen.rtl.block import Block
 from hwgen.rtl.counter import Counter, counter_luts
 from hwgen.rtl.linear import LUT_INPUTS, apply, xor_luts
 from hwgen.rtl.logic import count_latency, count_ones, delay, equals, gate, register, resize, tree, wire
-from hwgen.rtl.trap_weights import Test, WeightTests
+from hwgen.rtl.trap_weights import Ball, WeightTests
 from hwgen.rtl.words import look_up, look_up_luts
 
 
@@ -31,11 +31,11 @@ class Guesses(Block):
 
     def __init__(self, view: View, t: int, heaviest: int) -> None:
         self._view, self._t, self._bits = view, t, len(view.outside) + heaviest
-        self.lag = count_latency(self._bits) + 1
+        self.lag = count_latency(self._bits)
         outputs = {"error": Out(view.checks.shape[1]), "found": Out(1), "count": Out(t.bit_length())}
         super().__init__({"i": In(len(view.outside)), "advance": In(1), **outputs})
 
-    def _column(self, guess: tuple[int, ...]) -> Array:
+    def _column(self, guess: Guess) -> Array:
         unary = np.arange(self._bits - len(self.i)) < len(guess)
         return np.concatenate([self._view.checks[:, list(guess)].sum(axis=1) % 2, unary])
 
@@ -44,24 +44,28 @@ class Guesses(Block):
         m: Module,
         residue: Value,
         trapped: Value,
-        guessed: list[list[Value]],
-        exact: Sequence[Value] = (),
+        flips: list[list[Value]],
+        exact: Mapping[Guess, Value],
     ) -> None:
-        """`guessed` has the reasons to flip each position, and `exact` the hits that weigh t with no residue."""
+        """`flips` has the reasons to flip each position; `exact` tells of guesses that leave no residue."""
         for position, bit in zip(self._view.outside, residue, strict=False):
-            guessed[position].append(trapped & bit)
-        m.d.comb += self.error.eq(Cat(Cat(reasons).any() if reasons else Const(0, 1) for reasons in guessed))
-        trapped, full = delay(m, trapped, self.lag - 1, "trapped"), Const(0, 1)
-        if exact:
-            full = delay(m, Cat(exact).any(), self.lag - 1, "full")
-        m.d.comb += self.found.eq(register(m, trapped | full, "found"))
-        if bits := len(self.count):
-            weight = gate(trapped, count_ones(m, list(residue), bits, "weight"))
-            count = resize(weight, bits) | gate(full, Const(self._t, bits))
-            m.d.comb += self.count.eq(register(m, count, "count"))
+            flips[position].append(trapped & bit)
+        for guess, hit in exact.items():
+            for position in guess:
+                flips[position].append(hit)
+        m.d.comb += self.error.eq(Cat(_any(reasons) for reasons in flips))
+
+        found, count = delay(m, trapped, self.lag, "trapped"), Const(0, len(self.count))
+        if len(residue):
+            weight = count_ones(m, list(residue), len(count), "weight")
+            count = gate(found, resize(weight, len(count)))
+        for size in sorted(set(map(len, exact))):
+            hit = delay(m, _any([exact[guess] for guess in exact if len(guess) == size]), self.lag, "exact")
+            found, count = found | hit, count | gate(hit, Const(size, len(count)))
+        m.d.comb += [self.found.eq(found), self.count.eq(count)]
 
     def _report_luts(self) -> float:
-        return 0.42 * self._bits * len(self.count) + 1
+        return 0.17 * self._bits * len(self.count) ** 2 + 2
 
 
 class AtOnce(Guesses):
@@ -72,14 +76,18 @@ class AtOnce(Guesses):
     """
 
     def __init__(self, view: View, t: int) -> None:
-        self._light = [guess for guess in view.guesses if len(guess) < t]
+        # Single errors are so few that it is quickest to know each by its syndrome.
+        guesses = view.guesses + tuple((position,) for position in view.outside if t == 1)
+        self._light = [guess for guess in guesses if t > 1 and len(guess) < t]
         super().__init__(view, t, max(map(len, self._light), default=0))
-        self._exact = {guess: self._pattern(guess) for guess in view.guesses if len(guess) == t}
+        self._exact = {guess: self._pattern(guess) for guess in guesses if guess not in self._light}
         self._nibbles = [2**LUT_INPUTS - 1 << at for at in range(0, len(self.i), LUT_INPUTS)]
         decoded = sum(len({pattern & mask for pattern in self._exact.values()}) for mask in self._nibbles)
         self.latency, self.luts = 1, decoded + len(self._exact) * (len(self._nibbles) - 1 + t) / 3
-        if self._light:
-            self._tests = WeightTests(len(self.i), [Test(self._pattern(g), t - len(g)) for g in self._light])
+        if not self._light:
+            self.lag = 1
+        else:
+            self._tests = WeightTests(len(self.i), [Ball(self._pattern(g), t - len(g)) for g in self._light])
             columns = np.array([self._column(guess) for guess in self._light]).T
             self._select = np.hstack([columns, np.eye(self._bits, len(self.i), dtype=int)])
             self.latency += self._tests.latency
@@ -87,28 +95,28 @@ class AtOnce(Guesses):
                 self._tests.luts + xor_luts(self._select) + len(self._light) / 3 + self._report_luts()
             )
 
-    def _pattern(self, guess: tuple[int, ...]) -> int:
+    def _pattern(self, guess: Guess) -> int:
         return sum(int(bit) << j for j, bit in enumerate(self._column(guess)[: len(self.i)]))
 
     def elaborate(self, platform: object) -> Module:
-        m, residue, trapped = Module(), Const(0, self._bits), Const(0, 1)
-        syndrome, guessed = delay(m, self.i, self.latency - 1, "syndrome"), [[] for _ in self.error]
+        m, residue, trapped = Module(), Cat(), Const(0, 1)
+        syndrome = delay(m, self.i, self.latency - 1, "syndrome")
+        flips: list[list[Value]] = [[] for _ in self.error]
         if self._light:
             m.submodules.tests = tests = self._tests
             m.d.comb += tests.i.eq(self.i)
             residue = register(m, *apply(m, self._select, [tests.o, syndrome], self._bits), "residue")
             trapped = register(m, tests.o.any(), "trapped")
-            for position, reasons in enumerate(guessed):
+            for position, reasons in enumerate(flips):
                 if hits := [tests.o[j] for j, guess in enumerate(self._light) if position in guess]:
                     reasons.append(register(m, Cat(hits).any(), "guessed"))
         wanted = {(pattern & mask, mask) for pattern in self._exact.values() for mask in self._nibbles}
         nibbles = {key: register(m, equals(syndrome, *key), "nibble") for key in sorted(wanted)}
-        exact = []
-        for guess, pattern in self._exact.items():
-            exact.append(wire(m, Cat(nibbles[pattern & mask, mask] for mask in self._nibbles).all(), "exact"))
-            for position in guess:
-                guessed[position].append(exact[-1])
-        self._report(m, residue, trapped, guessed, exact)
+        exact = {
+            guess: wire(m, Cat(nibbles[pattern & mask, mask] for mask in self._nibbles).all(), "exact")
+            for guess, pattern in self._exact.items()
+        }
+        self._report(m, residue, trapped, flips, exact)
         return m
 
 
@@ -124,7 +132,7 @@ class InTurn(Guesses):
         marks = [np.isin(np.arange(len(self.error)), guess) for guess in view.guesses]
         rows = np.hstack([[self._column(guess) for guess in view.guesses], marks])
         self._tables = rows[np.minimum(np.arange(lanes * rounds), len(rows) - 1)].reshape(lanes, rounds, -1)
-        self._tests = [WeightTests(self._bits, [Test(0, t)]) for _ in range(lanes)]
+        self._tests = [WeightTests(self._bits, [Ball(0, t)]) for _ in range(lanes)]
         self.latency = self._tests[0].latency + 3
         self.luts = lanes * (len(self.i) + self._tests[0].luts) + look_up_luts(np.hstack(self._tables))
         self.luts += (self._tables.any(axis=1).sum(axis=0) * 2 // 3 * (lanes > 1)).sum()
@@ -141,5 +149,9 @@ class InTurn(Guesses):
             kept.append(gate(tests.o, delay(m, tried, tests.latency, "tried")))
         right = register(m, tree(lambda a, b: a | b, kept), "right")
         trapped = register(m, Cat(tests.o for tests in self._tests).any(), "trapped")
-        self._report(m, right[: self._bits], trapped, [[bit] for bit in right[self._bits :]])
+        self._report(m, right[: self._bits], trapped, [[bit] for bit in right[self._bits :]], {})
         return m
+
+
+def _any(bits: Sequence[Value]) -> Value:
+    return Cat(bits).any() if bits else Const(0, 1)

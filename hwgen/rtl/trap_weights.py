@@ -14,11 +14,12 @@ from hwgen.rtl.block import Block
 from hwgen.rtl.logic import add, exceeds, register, resize, tree, wire
 
 _LEAF_SIZES = (3, 4)
+_DEALT = 0.85  # what is left of the price of many tests once the bits are dealt
 _SEARCH_WORK = 60_000  # swaps tried, times tests
 
 
-class Test(NamedTuple):
-    """Whether the vector differs from `pattern` in at most `limit` bits."""
+class Ball(NamedTuple):
+    """The vectors that differ from `pattern` in at most `limit` bits."""
 
     pattern: int
     limit: int
@@ -31,7 +32,7 @@ class Test(NamedTuple):
 
 
 class WeightTests(Block):
-    """Bit j of `o` tells whether `i` passes `tests[j]`.
+    """Bit j of `o` tells whether `i` lies in the ball `tests[j]`.
 
     The vector is cut into leaves of three or four bits, whose distances are added in pairs, and
     saturate. Tests that agree on a subtree share its count. Three bits and their complement share
@@ -39,11 +40,12 @@ class WeightTests(Block):
     Latency: a clock for each level. Throughput: a vector a clock.
     """
 
-    def __init__(self, bits: int, tests: Sequence[Test]) -> None:
+    def __init__(self, bits: int, tests: Sequence[Ball]) -> None:
         self._tests = tests
         runs = [[(2**size - 1 << at) % 2**bits for at in range(0, bits, size)] for size in _LEAF_SIZES]
         self._leaves = min(runs, key=self._price)
-        self.latency, self.luts = len(_levels(self._leaves)), self._price(self._leaves)
+        self.latency = len(_levels(self._leaves))
+        self.luts = self._price(self._leaves) * (_DEALT if len(tests) > 4 else 1)
         super().__init__({"i": In(bits), "o": Out(len(tests))})
 
     def _price(self, leaves: list[int]) -> float:
@@ -58,7 +60,7 @@ class WeightTests(Block):
 
     def _dealt(self) -> list[int]:
         """The leaves, after every swap of two bits that saves LUTs."""
-        leaves, price = self._leaves, self.luts
+        leaves, price = self._leaves, self._price(self._leaves)
         swaps = [1 << a | 1 << b for a, b in combinations(range(len(self.i)), 2)]
         for swap in (3 * swaps)[: _SEARCH_WORK // len(self._tests)]:
             swapped = [leaf ^ swap if (leaf & swap).bit_count() == 1 else leaf for leaf in leaves]
@@ -71,7 +73,7 @@ class WeightTests(Block):
 
         def total(depth: int, mask: int, pattern: int, cap: int) -> Value:
             if depth:
-                test = Test(pattern, cap - 1)
+                test = Ball(pattern, cap - 1)
                 parts = [count(depth - 1, part, test) for part in levels[depth - 1] if part & mask]
             else:
                 parts = [~bit if pattern >> j & 1 else bit for j, bit in enumerate(self.i) if mask >> j & 1]
@@ -81,7 +83,7 @@ class WeightTests(Block):
         def held(depth: int, mask: int, pattern: int, cap: int) -> Value:
             return register(m, total(depth, mask, pattern, cap), "count")
 
-        def count(depth: int, mask: int, test: Test) -> Value:
+        def count(depth: int, mask: int, test: Ball) -> Value:
             key, inverted = _key(mask, test)
             return ~held(depth, *key) if inverted else held(depth, *key)
 
@@ -101,7 +103,7 @@ def _levels(leaves: list[int]) -> list[list[int]]:
     return levels
 
 
-def _key(mask: int, test: Test) -> tuple[tuple[int, int, int], bool]:
+def _key(mask: int, test: Ball) -> tuple[tuple[int, int, int], bool]:
     """What names the test's count over these bits, and whether to invert that count."""
     size, pattern = mask.bit_count(), test.pattern & mask
     inverted = size in (1, 3) and pattern ^ mask < pattern
@@ -110,7 +112,7 @@ def _key(mask: int, test: Test) -> tuple[tuple[int, int, int], bool]:
 
 def _count_luts(cap: int, *, leaf: bool) -> float:
     bits = cap.bit_length()
-    return (bits if cap > 1 else 0) if leaf else bits if cap <= 3 else 1.5 * bits
+    return (bits if cap > 1 else 0) if leaf else bits if cap <= 3 else 1.7 * bits
 
 
 def _saturating_sum(m: Module, a: Value, b: Value, cap: int) -> Value:
