@@ -64,6 +64,7 @@ def simulate(
     environment |= {
         "MAKEFLAGS": f"PYTHON3={_for_make(sys.executable)} OPT_FAST={level} OPT_GLOBAL={level}",
         "COCOTB_ANSI_OUTPUT": "0",
+        "COCOTB_REWRITE_ASSERTION_FILES": tests.name,  # by default every import, which takes seconds
         "PYTHONUNBUFFERED": "1",
         **(variables or {}),
     }

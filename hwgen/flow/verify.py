@@ -76,8 +76,7 @@ def _simulate(core: Core, part: Part, job: Job, sim: str) -> dict[str, Any]:
             work / "bench" / "scenarios.py",
             work,
             sim=sim,
-            # The bench has no assert statements, and rewriting them makes every import slow.
-            variables={"VECTORS": "job.json", "REPORT": "report.json", "COCOTB_REWRITE_ASSERTION_FILES": ""},
+            variables={"VECTORS": "job.json", "REPORT": "report.json"},
             optimise=is_long,
             watch=relay,
         )
