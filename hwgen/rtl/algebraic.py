@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from amaranth import Cat, Const, Module, Value
 
-from hwgen.rtl.accumulator import Syndromes, plain_basis
+from hwgen.rtl.accumulator import plain_basis
 from hwgen.rtl.block import Core, Frame, Stage, assign, follow
 from hwgen.rtl.buffer import WordBuffer
 from hwgen.rtl.chien import middle_lane
@@ -17,7 +17,9 @@ from hwgen.rtl.logic import delay, echoes, gate, register
 from hwgen.rtl.options import Options
 from hwgen.rtl.recipe import Recipe
 from hwgen.rtl.release import Release
+from hwgen.rtl.scattered import Scattered
 from hwgen.rtl.search import Search
+from hwgen.rtl.tabulated import syndromes
 
 
 class AlgebraicCore(Core):
@@ -39,7 +41,9 @@ class AlgebraicCore(Core):
         if equation := recipe.equation:
             # At more lanes than one, the syndromes gain more by sharing gates than by coming in turn.
             direct = width == 1 and not equation.binary and set(recipe.window) == set(recipe.known)
-            self._solver = smallest_ifbma(equation, cycles, may_stream=direct)
+            self._solver = smallest_ifbma(
+                equation, cycles, may_stream=direct and not isinstance(code, Scattered)
+            )
         if equation and equation.erasures:
             gamma = field.pow(code.beta, recipe.step)
             self._erasures = ErasureList(field, gamma, frame, origin, code.body, equation.syndromes)
@@ -47,7 +51,7 @@ class AlgebraicCore(Core):
         least = max(frame.beats, self._solver.interval if self._solver else 1)
         self._skew = [at + self._gathering - 1 for at in getattr(self._solver, "arrivals", None) or ()]
         indices = recipe.window if self._skew else recipe.known
-        self._syndromes = Syndromes(code, indices, width, origin, self._skew or None) if indices else None
+        self._syndromes = syndromes(code, indices, width, origin, self._skew or None) if indices else None
         self._evaluator = None if self._skew else smallest_evaluator(recipe, least, cycles)
         self.interval = max(least, self._evaluator.interval if self._evaluator else 1)
 
@@ -142,7 +146,7 @@ class AlgebraicCore(Core):
         return start, values
 
     def _extension_term(self, m: Module, j: int, slot: int) -> Value:
-        """The extension symbol in `slot`, scaled as S_j is by the choice of origin."""
+        """The extension symbol in `slot`, scaled as S_j is by the choice of origin, or by its own weight."""
         code, frame, i = self._recipe.code, self.taken, self.i
         field, symbol = code.locator_field, i.data[slot % frame.width]
         if slot // frame.width < frame.beats - 1:
@@ -150,5 +154,6 @@ class AlgebraicCore(Core):
         symbol = register(m, symbol, "extension", when=i.valid & i.last)
         symbol ^= Const(0 if code.mask is None else int(code.mask[slot]), frame.bits)
         scale = field.pow(code.beta, j * (self._origin + 1 - code.body))
+        scale = int(code.weights[slot]) if isinstance(code, Scattered) else scale
         images = field.mul(code.embedding[plain_basis(code)], scale)
         return apply(m, bit_matrix(images, field.m), [symbol], field.m)[0]

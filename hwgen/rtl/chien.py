@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from amaranth import Cat, Module, Mux, Signal
-from amaranth.lib.wiring import In, Out
+from amaranth.lib.wiring import In, Member, Out
 
 from hwgen.algebra.field import Array, Field
 from hwgen.rtl.block import Block, Frame, assign
@@ -25,6 +25,11 @@ class Polynomials:
     """Coefficients 0 to `degree` are the locator's, if there is one."""
     stepwise: bool = False
     """There is no locator: the coefficients are the syndromes of at most `degree` errors, 1 or 2."""
+
+    def ports(self, field: Field, frame: Frame) -> dict[str, Member]:
+        """The ports of a block that evaluates them."""
+        count, values = len(self.exponents), Out(field.m).array(frame.width, len(self.sums))
+        return {"start": In(1), "i": In(field.m).array(count), "nonzero": Out(count), "o": values}
 
 
 def middle_lane(width: int) -> int:
@@ -60,9 +65,7 @@ class Chien(Block):
         self.luts = xor_luts(self._lanes)
         for load, step in zip(self._load, self._step, strict=True):
             self.luts += xor_luts(np.hstack([load, step]), 1) if self._stepping else xor_luts(load)
-        values = Out(field.m).array(frame.width, len(polynomials.sums))
-        ports = {"start": In(1), "i": In(field.m).array(len(exponents)), "nonzero": Out(len(exponents))}
-        super().__init__({**ports, "o": values})
+        super().__init__(polynomials.ports(field, frame))
 
     def elaborate(self, platform: object) -> Module:
         m, bits = Module(), self._field.m

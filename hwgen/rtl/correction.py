@@ -8,9 +8,8 @@ from typing import Literal
 from amaranth import Cat, Const, Module, Signal, Value
 from amaranth.lib.wiring import In, Out
 
-from hwgen.algebra.field import Array
-from hwgen.codes import Code, CyclicCode
-from hwgen.rtl.accumulator import Remainder
+from hwgen.codes import CyclicCode
+from hwgen.rtl.accumulator import Accumulator, Remainder
 from hwgen.rtl.block import Block, Frame, assign
 from hwgen.rtl.extension import Extension
 from hwgen.rtl.logic import (
@@ -25,6 +24,8 @@ from hwgen.rtl.logic import (
     resize,
     wire,
 )
+from hwgen.rtl.scattered import Scattered
+from hwgen.rtl.tabulated import syndromes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,13 +56,11 @@ class Correction(Block):
     Latency: 4 clocks, and more for wide beats and extension symbols. Throughput: a beat a clock.
     """
 
-    def __init__(self, code: Code, width: int, checks: Checks) -> None:
+    def __init__(self, code: CyclicCode, width: int, checks: Checks) -> None:
         frame = self.frame = Frame(code.n, width, code.field.m)
-        self._checks, self._recheck, self._extension = checks, None, None
-        extension = 0
-        if isinstance(code, CyclicCode):
-            self._recheck = Remainder(code, _divisor(code, checks.zeros), width) if checks.zeros else None
-            self._extension, extension = Extension(code, width) if code.extension else None, code.extension
+        self._checks, extension = checks, code.extension
+        self._recheck = _recheck(code, checks.zeros, width) if checks.zeros else None
+        self._extension = Extension(code, width) if extension else None
         self._counted = 1 + count_latency(width) + (frame.beats > 1)
         self._known = max(
             self._counted, 3 * bool(self._recheck), 1 + (self._extension.latency if extension else 0)
@@ -132,6 +131,8 @@ class Correction(Block):
         return m
 
 
-def _divisor(code: CyclicCode, zeros: frozenset[int]) -> Array:
-    """The factor of the generator that has these zeros."""
-    return replace(code.parent, zeros=zeros).generator
+def _recheck(code: CyclicCode, zeros: frozenset[int], width: int) -> Accumulator:
+    """A block whose values are all 0 if the word has these zeros. A remainder is cheaper than syndromes."""
+    if isinstance(code, Scattered):
+        return syndromes(code, sorted(zeros), width)
+    return Remainder(code, replace(code.parent, zeros=zeros).generator, width)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 
 from hwgen._errors import LimitError
-from hwgen.codes import Code, CyclicCode
+from hwgen.codes import CauchyCode, Code, CyclicCode
 from hwgen.formulas import choose_window, forms
 from hwgen.rtl import recipes
 from hwgen.rtl.algebraic import AlgebraicCore
@@ -16,6 +16,9 @@ from hwgen.rtl.block import Core
 from hwgen.rtl.limits import MAX_LUTS, architectures, check_decoder, resolve
 from hwgen.rtl.options import Options
 from hwgen.rtl.recipe import Recipe
+from hwgen.rtl.recipe_groebner import by_weight
+from hwgen.rtl.scattered import scatter
+from hwgen.rtl.trap import trap_core
 
 # With no --cycles, a design is sane if it is under either bound.
 SANE_LUTS, SANE_FACTOR = 4000, 4
@@ -58,7 +61,10 @@ def designs(code: Code, options: Options) -> list[Design]:
                 found.append(
                     Design(core, replace(options, arch=family.arch, form=family.form, cycles=cycles))
                 )
-        return sorted(found, key=lambda design: design.core.luts)
+        found.sort(key=lambda design: design.core.luts)
+        return [
+            design for at, design in enumerate(found) if all(design.options != d.options for d in found[:at])
+        ]
 
     def fits(cycles: int, luts: float) -> bool:
         return bool(within(cycles)) and within(cycles)[0].core.luts <= luts
@@ -92,12 +98,11 @@ def _families(code: Code, options: Options, refusals: list[LimitError]) -> Itera
         wanted = ("locator" if options.form == "groebner" else "ifbma",)
     for arch in wanted:
         if arch == "trap":
-            from hwgen.rtl.trap import trap_core
-
             yield _Family(arch, "auto", partial(trap_core, code, options))
             continue
-        assert isinstance(code, CyclicCode)
-        for cook in _recipes(code, arch, options):
+        cyclic = scatter(code) if isinstance(code, CauchyCode) else code
+        assert isinstance(cyclic, CyclicCode)
+        for cook in _recipes(cyclic, arch, options):
             try:
                 recipe = cook()
             except LimitError as refusal:
@@ -109,6 +114,8 @@ def _families(code: Code, options: Options, refusals: list[LimitError]) -> Itera
 def _recipes(code: CyclicCode, arch: str, options: Options) -> list[Callable[[], Recipe]]:
     if code.t == 0 and not options.erasures:
         return [partial(recipes.detection, code, arch)]
+    if options.form == "groebner":
+        return [partial(by_weight, code)]
     every = [options.form] if options.form != "auto" else forms(code) or ["minimal"]
     needed = every if code.family != "rs" and choose_window(code).unknown else every[:1]
     if arch == "ifbma":

@@ -7,6 +7,7 @@ from functools import lru_cache
 from hwgen.formulas.program import Builder, Program
 from hwgen.rtl.arithmetic import digit_sizes
 from hwgen.rtl.block import Stage
+from hwgen.rtl.machine import machines
 from hwgen.rtl.recipe import Recipe
 from hwgen.rtl.round_robin import keeping_up
 from hwgen.rtl.spatial import Spatial
@@ -40,8 +41,4 @@ def _without_large_tables(recipe: Recipe) -> Program:
 
 @lru_cache(maxsize=8)
 def _machines(recipe: Recipe) -> list[Stage]:
-    try:
-        from hwgen.rtl.machine import machines
-    except ImportError:
-        return []
     return list(machines(recipe.code.locator_field, recipe.formulas, len(recipe.known), recipe.finish))

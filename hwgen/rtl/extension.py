@@ -7,10 +7,11 @@ from amaranth import Cat, Const, Module
 from amaranth.lib.wiring import In, Out
 
 from hwgen.codes import CyclicCode
-from hwgen.rtl.accumulator import Syndromes
 from hwgen.rtl.block import Block, follow
 from hwgen.rtl.linear import apply, basis, bit_matrix
 from hwgen.rtl.logic import delay, echoes, gate, register, wire
+from hwgen.rtl.scattered import Scattered
+from hwgen.rtl.tabulated import syndromes
 
 
 class Extension(Block):
@@ -25,7 +26,9 @@ class Extension(Block):
         first = code.first_root or 0
         roots = [first + len(code.zeros), first - 1] if code.family == "rs" else [0]
         self._turns = [slot // width - code.body // width for slot in range(code.body, code.n)]
-        self._code, self._sums = code, Syndromes(code, roots[: code.extension], width, skew=self._turns)
+        scales = code.weights[code.body :] if isinstance(code, Scattered) else 1
+        self._code = code
+        self._sums = syndromes(code, roots[: code.extension], width, skew=self._turns, scales=scales)
         frame = self.frame = self._sums.frame
         self.latency = 2 + self._turns[-1]
         self.luts = self._sums.luts + 1.7 * min(code.extension, width) * frame.bits

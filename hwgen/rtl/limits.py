@@ -16,7 +16,7 @@ MAX_LUTS = 250_000
 def architectures(code: Code) -> tuple[str, ...]:
     """The architectures that apply to a code, if it is small enough for them."""
     binary = code.field.order == 2
-    if isinstance(code, CauchyCode) or (isinstance(code, CyclicCode) and code.extension and not binary):
+    if not binary and (isinstance(code, CauchyCode) or (isinstance(code, CyclicCode) and code.extension)):
         return ("ifbma",)
     return ("ifbma", "locator") * isinstance(code, CyclicCode) + ("trap",) * binary
 

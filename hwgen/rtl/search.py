@@ -16,7 +16,9 @@ from hwgen.rtl.chien import Chien, Polynomials
 from hwgen.rtl.counter import Burst, counter_luts
 from hwgen.rtl.linear import apply, bit_matrix
 from hwgen.rtl.logic import delay, echoes, register
+from hwgen.rtl.scattered import Scattered
 from hwgen.rtl.spatial import Spatial
+from hwgen.rtl.tabulated import TabulatedChien
 
 
 class Search(Block):
@@ -40,7 +42,11 @@ class Search(Block):
     ) -> None:
         field = code.locator_field
         self._code, self._frame, self._polynomials = code, frame, polynomials
-        self._chien = Chien(field, field.pow(code.beta, step), frame, origin, polynomials)
+        self._chien = (
+            TabulatedChien(code, step, frame, polynomials)
+            if isinstance(code, Scattered)
+            else Chien(field, field.pow(code.beta, step), frame, origin, polynomials)
+        )
         self._lane = Spatial(lane, field.m, 1)
         self.latency = self._chien.latency + self._lane.latency
         self.luts = self._chien.luts + frame.width * self._lane.luts + counter_luts(frame.beats) + 2

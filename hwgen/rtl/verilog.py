@@ -41,7 +41,7 @@ def emit(component: Component, name: str, header: list[str]) -> str:
         modules = re.findall(r"(?ms)^module .*?^endmodule\n", (work / "core.v").read_text(encoding="utf-8"))
     comment = [f"// {part}".rstrip() for line in header for part in _printable(line).splitlines() or [""]]
     waive, restore = ([f"/* verilator lint_{to} {each} */" for each in STYLE_WAIVERS] for to in ("off", "on"))
-    return "\n".join([*comment, "", *waive, "", *map(_roll_up_zeros, _merge_twins(modules)), *restore, ""])
+    return "\n".join([*comment, "", *waive, "", *map(_tidy_memories, _merge_twins(modules)), *restore, ""])
 
 
 def _printable(line: str) -> str:
@@ -76,38 +76,35 @@ def _netlist(component: Component, name: str) -> str:
 
 
 def _plain_names(text: str, top: str) -> str:
-    """Names that need no escapes and hide no others: `top_chien u_chien` for a part, `state_12_` for `state$12`."""
+    """Names that need no escapes and hide no others: `top_chien u_chien`, and `state_12_` for `state$12`."""
     path = rf"\\{re.escape(top)}\.(?:core\.)?(\S+)"
     text = re.sub(rf"(cell {path} \\)", r"\1u_", text)
     text = re.sub(path, lambda found: f"\\{top}_{found[1].replace('.', '_')}", text)
     return re.sub(r"(?<=\w)\$(\d+)", r"_\1_", text.replace("\\$signature__", "\\ram_"))
 
 
-def _roll_up_zeros(module: str) -> str:
-    """Clear a RAM in a loop, where Yosys writes a line for each word."""
-    return re.sub(
-        r"  initial begin\n(?:    (\w+)\[(\d+)\] = (\d+'h)0+;\n)+  end\n",
-        r"  integer \1_word;\n  initial for (\1_word = 0; \1_word <= \2; \1_word = \1_word + 1) \1[\1_word] = \g<3>0;\n",
-        module,
-    )
+def _tidy_memories(module: str) -> str:
+    """Clear a RAM in a loop, where Yosys writes a line a word, and keep x out of its read register."""
+    loop = r"for (\1_word = 0; \1_word <= \2; \1_word = \1_word + 1) \1[\1_word] = \g<3>0;"
+    zeros = r"  initial begin\n(?:    (\w+)\[(\d+)\] = (\d+'h)0+;\n)+  end\n"
+    module = re.sub(zeros, rf"  integer \1_word;\n  initial {loop}\n", module)
+    # A block RAM's register can have no initial value, so only simulation gives it one.
+    start = r"\g<0>\n`ifndef SYNTHESIS\n  initial \1 = 0;\n`endif"
+    return re.sub(r"(?m)^  reg (?:\[\d+:0\] )?(\w+);$", start, module)
 
 
 def _merge_twins(modules: list[str]) -> list[str]:
     """Keep one definition of modules that differ in name alone; Amaranth writes one for each instance."""
-    while True:
-        kept: dict[str, str] = {}
-        twins = {}
-        for module in modules:
-            name, _, body = module.removeprefix("module ").partition("(")
-            if kept.setdefault(body, name) != name:
-                twins[name] = kept[body]
-        if not twins:
-            return modules
-        modules = [
-            re.sub(
-                r"(?m)^  (\S+) (?=\S+ \($)",
-                lambda cell: f"  {twins.get(cell[1], cell[1])} ",
-                f"module {name}({body}",
-            )  # noqa: B023
-            for body, name in kept.items()
-        ]
+    kept: dict[str, str] = {}
+    twins = {}
+    for module in modules:
+        name, _, body = module.removeprefix("module ").partition("(")
+        if kept.setdefault(body, name) != name:
+            twins[name] = kept[body]
+    if not twins:
+        return modules
+    instance = re.compile(r"(?m)(?<=^  )\S+(?= \S+ \($)")
+    bodies = {
+        name: instance.sub(lambda kind: twins.get(kind[0], kind[0]), body) for body, name in kept.items()
+    }
+    return _merge_twins([f"module {name}({body}" for name, body in bodies.items()])
