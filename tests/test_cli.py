@@ -2,12 +2,15 @@
 
 import io
 import json
+import random
 import signal
 import subprocess
 import sys
+from operator import xor
 from pathlib import Path
 from subprocess import PIPE
 
+import bchlib
 import pytest
 
 from hwgen import __version__
@@ -119,6 +122,19 @@ def test_raw_sectors_survive_bit_errors(run):
     stored[600] ^= 0x0F
     out, _ = run("decode linux-nand-bch4-512 --binary --output message", stored)
     assert out.encode("latin-1") == sectors
+
+
+@pytest.mark.parametrize("masked", [False, True])
+@pytest.mark.parametrize("t", [4, 8])
+def test_raw_sectors_are_the_bytes_that_linux_stores(run, t, masked):
+    """bchlib is Linux's lib/bch.c. Its NAND engine XORs on the inverse of an erased sector's parity."""
+    name, linux, erased = f"linux-nand-bch{t}-512", bchlib.BCH(t, m=13), b"\xff" * 512
+    mask = [masked * (byte ^ 0xFF) for byte in linux.encode(erased)]
+    sectors = [erased, random.Random(t).randbytes(512)]
+    stored = b"".join(data + bytes(map(xor, linux.encode(data), mask)) for data in sectors)
+    options = f"{name} --binary" + masked * " --mask {}".format(*catalogue.find(name).masks.values())
+    assert run(f"encode {options}", b"".join(sectors))[0].encode("latin-1") == stored
+    assert run(f"decode {options}", b"\x7e" + stored[1:])[0].encode("latin-1") == stored
 
 
 @pytest.mark.parametrize(

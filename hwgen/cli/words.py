@@ -14,6 +14,7 @@ from hwgen.cli.arguments import FORMS, add_code_arguments, code_from
 
 if TYPE_CHECKING:
     from hwgen.algebra.field import Array
+    from hwgen.codes import Code
     from hwgen.codes.words import Flags
 
 
@@ -57,7 +58,7 @@ def _seconds(text: str) -> float:
 def _encode(args: argparse.Namespace) -> int:
     code = code_from(args)
     for messages, _ in _read(args, code.k, code.field.order, erasures=False):
-        _write(args, code.encode(messages), code.field.order)
+        _write(args, code.encode(messages), code)
     return 0
 
 
@@ -74,7 +75,7 @@ def _decode(args: argparse.Namespace) -> int:
         if args.output == "message":
             words, gaps = words[:, code.information_positions], gaps[:, code.information_positions]
         status = {"failed": result.failed, "corrections": result.corrections, "timed_out": result.timed_out}
-        _write(args, words, code.field.order, gaps, **status)
+        _write(args, words, code, gaps, **status)
         total, failures, late = (
             total + len(words),
             failures + result.failed.sum(),
@@ -102,12 +103,17 @@ def _read(args: argparse.Namespace, length: int, q: int, erasures: bool) -> Iter
             yield from words.read_text(stream, length, q, source, erasures)
 
 
-def _write(args: argparse.Namespace, batch: Array, q: int, gaps: Flags | None = None, **status: Any) -> None:
+def _write(
+    args: argparse.Namespace, batch: Array, code: Code, gaps: Flags | None = None, **status: Any
+) -> None:
     from hwgen.codes import words
 
+    q = code.field.order
     if args.json:
         data = words.format_json(batch, gaps, **status)
+    elif args.binary:
+        data = words.format_binary(batch, q, words.padding_bit(code) if batch.shape[1] == code.n else 0)
     else:
-        data = words.format_binary(batch, q) if args.binary else words.format_text(batch, q, gaps)
+        data = words.format_text(batch, q, gaps)
     sys.stdout.buffer.write(data)
     sys.stdout.buffer.flush()

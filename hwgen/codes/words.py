@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from hwgen._errors import InputError
 from hwgen.algebra.field import Array
 from hwgen.codes import text
+from hwgen.codes.code import Code
 from hwgen.codes.notation import as_integer, quote
 
 Flags = NDArray[np.bool_]
@@ -73,10 +74,16 @@ def read_binary(
         )
 
 
-def format_binary(words: Array, q: int) -> bytes:
-    """What `read_binary` reads. The padding is zeros after the last symbol."""
-    planes = (words[..., None] >> np.arange(_bits(q))[::-1] & 1).astype(np.uint8)
-    return np.packbits(planes.reshape(len(words), -1), axis=1).tobytes()
+def format_binary(words: Array, q: int, padding: int = 0) -> bytes:
+    """What `read_binary` reads. The bit `padding` fills each word's last byte."""
+    bits = (words[..., None] >> np.arange(_bits(q))[::-1] & 1).astype(np.uint8).reshape(len(words), -1)
+    padded = np.pad(bits, ((0, 0), (0, -bits.shape[1] % 8)), constant_values=padding)
+    return np.packbits(padded, axis=1).tobytes()
+
+
+def padding_bit(code: Code) -> int:
+    """1 under a mask that makes erased flash a codeword: Linux's mask covers the padding too."""
+    return int(code.mask is not None and code.contains(np.full(code.n, code.field.order - 1)))
 
 
 def format_text(words: Array, q: int, erased: Flags | None = None) -> bytes:
