@@ -58,25 +58,10 @@ def minimum_distance(code: Code, bound: Bound, cyclic: bool = False) -> Distance
     dual_steps = 4 * field.order**checks * weights.packed_size(field, n)
     dual_cells = field.order ** (checks - checks // 2) * n
     if checks < k and dual_steps <= STEPS and dual_cells <= _MATRIX_CELLS:
-        least = _from_dual(weights.weight_distribution(field, code.check_matrix), field.order)
+        counts = weights.macwilliams(weights.weight_distribution(field, code.check_matrix), field.order)
+        least = next(w for w, count in enumerate(counts) if w and count)
         return Distance(least, least, "computed from the dual's weights")
     return _brouwer_zimmermann(field, code.parity_matrix, known, bound, cyclic)
-
-
-def _from_dual(dual_weights: list[int], q: int) -> int:
-    """The first nonzero weight that the MacWilliams identities give, by Krawtchouk's recurrence."""
-    n = len(dual_weights) - 1
-    present = [(x, count) for x, count in enumerate(dual_weights) if count]
-    before, values = [0] * len(present), [1] * len(present)
-    for w in range(n):
-        following = [
-            (((n - w) * (q - 1) + w - q * x) * value - (q - 1) * (n - w + 1) * earlier) // (w + 1)
-            for (x, _), value, earlier in zip(present, values, before, strict=True)
-        ]
-        before, values = values, following
-        if sum(count * value for (_, count), value in zip(present, values, strict=True)):
-            return w + 1
-    raise AssertionError("a code with k > 0 has a nonzero word")
 
 
 def _brouwer_zimmermann(field: Field, parity: Array, known: Distance, bound: Bound, cyclic: bool) -> Distance:

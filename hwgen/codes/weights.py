@@ -61,6 +61,20 @@ def weight_distribution(field: Field, rows: Array) -> list[int]:
     return sum(blocks, np.zeros(length + 1, np.int64)).tolist()
 
 
+def macwilliams(dual_weights: list[int], q: int) -> Iterator[int]:
+    """How many codewords have weight 0, 1, …, from the dual's counts, by Krawtchouk's recurrence."""
+    n, size = len(dual_weights) - 1, sum(dual_weights)
+    present = [(x, count) for x, count in enumerate(dual_weights) if count]
+    before, values = [0] * len(present), [1] * len(present)
+    for w in range(n + 1):
+        yield sum(count * value for (_, count), value in zip(present, values, strict=True)) // size
+        following = [
+            (((n - w) * (q - 1) + w - q * x) * value - (q - 1) * (n - w + 1) * earlier) // (w + 1)
+            for (x, _), value, earlier in zip(present, values, before, strict=True)
+        ]
+        before, values = values, following
+
+
 def least_weight(field: Field, rows: Array, count: int) -> int:
     """The least weight of a combination of exactly `count` rows.
 
