@@ -9,14 +9,16 @@ from __future__ import annotations
 import argparse
 import logging
 import os
+import signal
 import sys
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from hwgen import __version__
 from hwgen._errors import HwgenError
-from hwgen.cli import cores, formula, info, words
+from hwgen.cli import cores, formula, info, studies, words
 
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141  # the last two as a shell reports the signals
 
@@ -34,7 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     args = _parse(list(sys.argv[1:] if argv is None else argv))
     try:
-        with _progress(logging.WARNING if args.quiet else logging.INFO):
+        with _progress(logging.WARNING if args.quiet else logging.INFO), _stopping_cleanly():
             status: int = args.handler(args)
         sys.stdout.flush()
         return status
@@ -61,7 +63,7 @@ def _parse(argv: list[str]) -> argparse.Namespace:
     )
     parser.add_argument("--version", action="version", version=f"hwgen {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
-    for module in (cores, info, formula, words):
+    for module in (cores, info, formula, words, studies):
         module.register(subparsers)
     for command in subparsers.choices.values():
         command.add_argument("--quiet", action="store_true", help="show no progress")
@@ -90,6 +92,19 @@ def _progress(level: int) -> Iterator[None]:
     finally:
         logger.removeHandler(handler)
         logger.setLevel(logging.NOTSET)
+
+
+@contextmanager
+def _stopping_cleanly() -> Iterator[None]:
+    """Treat a request to end like Ctrl-C, so that tools are stopped and a half-made change is undone."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, earlier)
 
 
 def _discard_output() -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from hwgen._errors import InputError
@@ -66,21 +67,45 @@ def code_from(args: argparse.Namespace) -> Code:
     return load(args.code, **{key: getattr(args, key) for key in _CODE_OPTIONS})
 
 
-def add_hardware_arguments(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("hardware options (the first choice is the default)")
+def add_hardware_arguments(
+    parser: argparse.ArgumentParser, title: str = "hardware options (the first choice is the default)"
+) -> None:
+    group = parser.add_argument_group(title)
     for key, settings in _HARDWARE_OPTIONS.items():
         group.add_argument("--" + key.replace("_", "-"), **settings)
 
 
 def options_from(args: argparse.Namespace) -> Options:
+    from hwgen.rtl.options import Options
+
+    return Options(**given_options(args))
+
+
+def given_options(args: argparse.Namespace) -> dict[str, Any]:
     """The hardware options of the command line, over those of a code file."""
     from hwgen.codes.codefile import is_code_file, read_code_file
-    from hwgen.rtl.options import Options
 
     stored = read_code_file(args.code).hardware if is_code_file(args.code) else {}
     chosen = {key: _stored_value(key, value, f"{args.code}: {key}") for key, value in stored.items()}
-    chosen |= {key: value for key in _HARDWARE_OPTIONS if (value := getattr(args, key)) is not None}
-    return Options(**chosen)
+    return chosen | {key: value for key in _HARDWARE_OPTIONS if (value := getattr(args, key)) is not None}
+
+
+def add_target_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--target",
+        choices=("ecp5", "ice40", "gowin", "xilinx"),
+        default="ecp5",
+        help="the FPGA (default ecp5)",
+    )
+
+
+def at_least(least: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not text.isdecimal() or int(text) < least:
+            raise argparse.ArgumentTypeError(f"give a whole number, {least} or more, not {text!r}")
+        return int(text)
+
+    return parse
 
 
 def _stored_value(key: str, value: Any, what: str) -> Any:

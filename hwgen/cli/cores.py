@@ -5,13 +5,18 @@ from __future__ import annotations
 import argparse
 import json
 import os
-import signal
-import threading
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from hwgen._errors import InputError
-from hwgen.cli.arguments import add_code_arguments, add_hardware_arguments, code_from, options_from
+from hwgen.cli.arguments import (
+    add_code_arguments,
+    add_hardware_arguments,
+    add_target_argument,
+    at_least,
+    code_from,
+    options_from,
+)
 
 if TYPE_CHECKING:
     from hwgen.flow.core import Core
@@ -22,16 +27,18 @@ _Handler = Callable[[argparse.Namespace], int]
 def register(subparsers: Any) -> None:
     def add(name: str, handler: _Handler, summary: str, *groups: Callable[[Any], None]) -> Any:
         parser = subparsers.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
-        parser.set_defaults(handler=_stopping_cleanly(handler))
+        parser.set_defaults(handler=handler)
         for add_group in groups:
             add_group(parser)
         return parser
 
     code = (_add_output, add_code_arguments, add_hardware_arguments)
-    add("build", _build, "generate, verify and synthesise a core", *code, _add_simulation, _add_target)
+    add(
+        "build", _build, "generate, verify and synthesise a core", *code, _add_simulation, add_target_argument
+    )
     add("generate", _generate, "write a core folder: Verilog, core.json and a bench", *code)
     verify = add("verify", _verify, "check a core's Verilog against the model", _add_folder, _add_simulation)
-    synth = add("synth", _synth, "measure a core's size and clock rate", _add_folder, _add_target)
+    synth = add("synth", _synth, "measure a core's size and clock rate", _add_folder, add_target_argument)
     for parser in (verify, synth):
         parser.add_argument("--json", action="store_true", help="print the result as JSON")
     tools = add("tools", _fetch_tools, "find or fetch the outside programs ahead of time")
@@ -55,42 +62,9 @@ def _add_simulation(parser: argparse.ArgumentParser) -> None:
         "--sim", choices=("icarus", "verilator"), default="icarus", help="the simulator (default icarus)"
     )
     parser.add_argument(
-        "--words", type=_at_least(1), metavar="N", help="how many different words (default: to suit the core)"
+        "--words", type=at_least(1), metavar="N", help="how many different words (default: to suit the core)"
     )
-    parser.add_argument("--seed", type=_at_least(0), default=1, metavar="S", help="which words (default 1)")
-
-
-def _add_target(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--target",
-        choices=("ecp5", "ice40", "gowin", "xilinx"),
-        default="ecp5",
-        help="the FPGA (default ecp5)",
-    )
-
-
-def _at_least(least: int) -> Callable[[str], int]:
-    def parse(text: str) -> int:
-        if not text.isdecimal() or int(text) < least:
-            raise argparse.ArgumentTypeError(f"give a whole number, {least} or more, not {text!r}")
-        return int(text)
-
-    return parse
-
-
-def _stopping_cleanly(handler: _Handler) -> _Handler:
-    """Treat a request to end like Ctrl-C, so that tools are stopped and a half-made change is undone."""
-
-    def wrapped(args: argparse.Namespace) -> int:
-        if threading.current_thread() is not threading.main_thread():
-            return handler(args)
-        earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
-        try:
-            return handler(args)
-        finally:
-            signal.signal(signal.SIGTERM, earlier)
-
-    return wrapped
+    parser.add_argument("--seed", type=at_least(0), default=1, metavar="S", help="which words (default 1)")
 
 
 def _build(args: argparse.Namespace) -> int:

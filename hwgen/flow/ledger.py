@@ -10,7 +10,7 @@ import logging
 import os
 import sys
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from hashlib import sha256
 from itertools import count
@@ -22,17 +22,32 @@ log = logging.getLogger(__name__)
 
 LEDGER = ".hwgen.sha256"
 
+Files = Mapping[str, bytes]
 
-def write(folder: Path, files: Mapping[str, bytes], obsolete: Callable[[str], bool] | None = None) -> None:
-    """Put `files` into `folder`, and remove those of hwgen's other files that are `obsolete`."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with _alone_in(folder), tempfile.TemporaryDirectory(prefix=".hwgen-", dir=folder) as stage:
-            _write(folder, Path(stage), files, obsolete)
-    except OSError as error:
-        raise InputError(
-            f"cannot write {error.filename or folder}: {error.strerror}. Choose a folder that you can write"
-        ) from None
+
+def write(
+    folder: Path, files: Files | Callable[[], Files], obsolete: Callable[[str], bool] | None = None
+) -> None:
+    """Put `files` into `folder`, and remove those of hwgen's other files that are `obsolete`.
+
+    A function is asked for the files while no other run can write, so it may read the folder.
+    """
+    with _staging(folder) as stage:
+        _write(folder, stage, files() if callable(files) else files, obsolete)
+
+
+def check_room(folder: Path, names: Iterable[str]) -> None:
+    """Refuse now, before a long job, a folder that `write` would refuse after it."""
+    with _staging(folder):
+        for name in set(names) - _read(folder).keys():
+            if os.path.lexists(folder / name):
+                raise _in_the_way(folder / name)
+
+
+def edited(folder: Path, files: Files) -> list[str]:
+    """Those of `files` that are not as hwgen wrote them."""
+    ledger = _read(folder)
+    return [name for name, content in files.items() if ledger.get(name) != sha256(content).hexdigest()]
 
 
 def is_inside(name: str) -> bool:
@@ -40,9 +55,23 @@ def is_inside(name: str) -> bool:
     return bool(name) and not Path(name).anchor and ".." not in Path(name).parts
 
 
-def _write(
-    folder: Path, stage: Path, files: Mapping[str, bytes], obsolete: Callable[[str], bool] | None
-) -> None:
+@contextmanager
+def _staging(folder: Path) -> Iterator[Path]:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with _alone_in(folder), tempfile.TemporaryDirectory(prefix=".hwgen-", dir=folder) as stage:
+            yield Path(stage)
+    except OSError as error:
+        raise InputError(
+            f"cannot write {error.filename or folder}: {error.strerror}. Choose a folder that you can write"
+        ) from None
+
+
+def _in_the_way(path: Path) -> InputError:
+    return InputError(f"{path} is in the way, and hwgen did not write it: move it, or choose another folder")
+
+
+def _write(folder: Path, stage: Path, files: Files, obsolete: Callable[[str], bool] | None) -> None:
     ledger = _read(folder)
     hashes = {name: sha256(content).hexdigest() for name, content in files.items()}
     dropped = [name for name in ledger if name not in files and obsolete and obsolete(name)]
@@ -54,9 +83,7 @@ def _write(
             moves.append((path, stage / f"old{i}"))
         elif found is not None and name in files:
             if name not in ledger:
-                raise InputError(
-                    f"{path} is in the way, and hwgen did not write it: move it, or choose another folder"
-                )
+                raise _in_the_way(path)
             backups.append((path, _unused_name(path)))
         if name in files:
             (stage / f"new{i}").write_bytes(files[name])

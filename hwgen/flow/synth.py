@@ -74,10 +74,7 @@ _PLACING = "--seed 1 --freq 200 --timing-allow-fail"
 
 def synth(core: Core, target: str = "ecp5", roles: Sequence[str] = ROLES) -> dict[str, Any]:
     """Measure the decoder and the encoder, or only `roles`, and store the result."""
-    if target not in TARGETS:
-        raise InputError(f"there is no target {target!r}: choose from {', '.join(TARGETS)}")
-    family = TARGETS[target]
-    tools = {name: _tools.find(name).version for name in ("yosys", family.placer) if name}
+    tools, family = find_tools(target), TARGETS[target]
     result: dict[str, Any] = {"target": target, "device": family.device, "tools": tools}
     for role in roles:
         with tempfile.TemporaryDirectory(prefix="hwgen-synth-") as work:
@@ -85,6 +82,13 @@ def synth(core: Core, target: str = "ecp5", roles: Sequence[str] = ROLES) -> dic
     earlier = core.results().get(f"synth-{target}", {})
     core.store(f"synth-{target}", {role: earlier[role] for role in ROLES if role in earlier} | result)
     return result
+
+
+def find_tools(target: str) -> dict[str, str]:
+    """The version of each tool that the target needs, once they are all ready."""
+    if target not in TARGETS:
+        raise InputError(f"there is no target {target!r}: choose from {', '.join(TARGETS)}")
+    return {name: _tools.find(name).version for name in ("yosys", TARGETS[target].placer) if name}
 
 
 def _measure(core: Core, part: Part, target: Target, work: Path) -> dict[str, Any]:

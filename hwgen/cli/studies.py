@@ -1,0 +1,140 @@
+"""`curve` and `explore`: the commands that make a table and a plot."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hwgen._errors import InputError, ToolError
+from hwgen.cli.arguments import (
+    add_code_arguments,
+    add_hardware_arguments,
+    add_target_argument,
+    at_least,
+    code_from,
+    given_options,
+)
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from hwgen.codes import Code
+    from hwgen.flow.study import Study
+
+
+def register(subparsers: Any) -> None:
+    def add(name: str, handler: Any, summary: str) -> Any:
+        parser = subparsers.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
+        parser.set_defaults(handler=handler)
+        parser.add_argument("--out", metavar="DIR", help=f"where the files go (default build/NAME-{name})")
+        parser.add_argument("--jobs", type=at_least(1), metavar="N", help="the most processes at a time")
+        parser.add_argument("--json", action="store_true", help="print the table's rows as JSON")
+        add_code_arguments(parser)
+        return parser
+
+    explore = add("explore", _explore, "synthesise the sensible decoders, and plot throughput against area")
+    add_hardware_arguments(explore, "hardware options (one that is given stays fixed)")
+    add_target_argument(explore)
+    explore.add_argument("--most", type=at_least(1), metavar="N", help="how many decoders (default 12)")
+    explore.add_argument(
+        "--max-luts", type=at_least(1), metavar="N", help="skip those estimated larger (default 10000)"
+    )
+    curve = add("curve", _curve, "simulate and plot error rates on a symmetric channel, beside the theory")
+    curve.add_argument(
+        "--p",
+        type=_chances,
+        metavar="LIST",
+        help="the channel's error rates (default: nine that suit the code)",
+    )
+    curve.add_argument(
+        "--channel", choices=("symbol", "bit"), default="symbol", help="what it spoils (default symbol)"
+    )
+    curve.add_argument("--words", type=at_least(1), metavar="N", help="at each rate (default: to suit it)")
+    curve.add_argument("--seed", type=at_least(0), default=1, metavar="S", help="which noise (default 1)")
+
+
+def _chances(text: str) -> list[float]:
+    try:
+        return [float(each) for each in text.replace(",", " ").split()]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"give numbers such as 1e-3,0.01, not {text!r}") from None
+
+
+def _curve(args: argparse.Namespace) -> int:
+    from hwgen.flow.curve import Curve, curve
+
+    code = code_from(args)
+    folder = _folder(args, code, Curve)
+    with _executor(args.jobs) as executor:
+        found = curve(code, args.p, words=args.words, channel=args.channel, seed=args.seed, executor=executor)
+    _show(args, found, folder)
+    return 0
+
+
+def _explore(args: argparse.Namespace) -> int:
+    from hwgen.flow import explore
+
+    code, fixed = code_from(args), given_options(args)
+    folder = _folder(args, code, explore.Exploration)
+    choices = explore.plan(
+        code, args.target, args.most or explore.MOST, args.max_luts or explore.MAX_LUTS, fixed
+    )
+    rows: list[dict[str, Any]] = []
+    try:
+        with _executor(args.jobs) as executor, _without_steps():
+            for row in explore.measure(code, choices, args.target, executor):
+                rows.append(row)
+    finally:
+        if rows:  # an interrupted run keeps what it has measured
+            _show(args, explore.conclude(code, rows, args.target), folder)
+    if all(row["status"] == "failed" for row in rows):
+        raise ToolError(f"no decoder could be measured: {rows[0]['note']}")
+    return 0
+
+
+def _folder(args: argparse.Namespace, code: Code, kind: type[Study]) -> Path:
+    from hwgen.flow import ledger
+
+    if args.out == "":
+        raise InputError("--out is empty: name a folder, or leave it out")
+    folder = Path(args.out or f"build/{code.name}-{args.command}")
+    ledger.check_room(folder, kind._files())
+    return folder
+
+
+@contextmanager
+def _executor(workers: int | None) -> Iterator[Executor | None]:
+    from hwgen.flow import jobs
+
+    if workers is None:
+        yield None
+        return
+    with jobs.local(workers) as executor:
+        yield executor
+
+
+@contextmanager
+def _without_steps() -> Iterator[None]:
+    """The steps of several decoders at once would only confuse."""
+    loggers = [logging.getLogger(f"hwgen.flow.{name}") for name in ("generate", "synth")]
+    for logger in loggers:
+        logger.setLevel(logging.WARNING)
+    try:
+        yield
+    finally:
+        for logger in loggers:
+            logger.setLevel(logging.NOTSET)
+
+
+def _show(args: argparse.Namespace, study: Study, folder: Path) -> None:
+    """The files come first, in case nobody reads the output; and the output comes even if they fail."""
+    lines = study._describe()
+    try:
+        lines.append(f"wrote {folder}: {', '.join(path.name for path in study.save(folder))}")
+    finally:
+        print(json.dumps(study.rows) if args.json else "\n".join(lines))
