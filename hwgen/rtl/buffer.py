@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from amaranth import Cat, EnableInserter, Module, Mux, Signal, Value
+from amaranth import Cat, Const, EnableInserter, Module, Mux, Signal, Value
 from amaranth.lib.memory import Memory
-from amaranth.lib.wiring import In, Out
+from amaranth.lib.wiring import In, Member, Out
 
 from hwgen.rtl.block import Block
 from hwgen.rtl.counter import Burst, Counter, counter_luts, later, lfsr_next
-from hwgen.rtl.logic import delay, register, wire
+from hwgen.rtl.logic import awake, delay, register, wire
 
 # Small stores go in flip-flops, middling ones in LUT RAM and large ones in block RAM.
 FLIP_FLOP_DEPTH, FLIP_FLOP_BITS, LUT_RAM_BITS = 16, 64, 1024
 _LUT_RAM_DEPTH, _LUT_RAM_WIDTH, _LUT_RAM_LUTS = 16, 4, 6
+_FEW_BEATS = 3
 
 
 def _block_ram(m: Module, data: Value, write: Value | int, write_at: Value, read_at: Value) -> Value:
@@ -29,19 +30,20 @@ class DelayLine(Block):
     """`o` is `i` as it was `latency` clocks ago.
 
     In LUT RAM the line snakes through the columns of one memory of 16 words, so it needs one
-    address and no multiplexer however long it is.
+    address and no multiplexer however long it is. Up to `spare` flip-flops are spent to save a RAM.
     """
 
-    def __init__(self, bits: int, latency: int) -> None:
+    def __init__(self, bits: int, latency: int, spare: int = FLIP_FLOP_BITS) -> None:
         self.latency = latency
-        small = latency <= FLIP_FLOP_DEPTH or bits * latency <= FLIP_FLOP_BITS
+        small = latency <= FLIP_FLOP_DEPTH or bits * latency <= spare
         self._in_block_ram = not small and bits * latency > LUT_RAM_BITS
         self._turns = 0 if small or self._in_block_ram else latency // (_LUT_RAM_DEPTH + 1)
         whole = self._turns * bits // _LUT_RAM_WIDTH * _LUT_RAM_WIDTH // bits
-        if bits * (latency - whole * (_LUT_RAM_DEPTH + 1)) <= FLIP_FLOP_BITS:
+        if bits * (latency - whole * (_LUT_RAM_DEPTH + 1)) <= spare:
             self._turns = whole  # what is left is too little for one more RAM
         columns = -(-self._turns * bits // _LUT_RAM_WIDTH)
         self.luts = counter_luts(latency) if self._in_block_ram else _LUT_RAM_LUTS * columns + (columns > 0)
+        self.flip_flops = 0 if self._in_block_ram else bits * (latency - self._turns * _LUT_RAM_DEPTH)
         super().__init__({"i": In(bits), "o": Out(bits)})
 
     def elaborate(self, platform: object) -> Module:
@@ -64,12 +66,63 @@ class DelayLine(Block):
         return m
 
 
+class _Banks(Block):
+    """Takes a word's beats at any pace, and gives them without gaps from the clock after the last.
+
+    Two shift registers take turns, one filling while the other empties, so there are no addresses.
+    """
+
+    latency = 1
+
+    def __init__(self, bits: int, beats: int) -> None:
+        first = DelayLine(bits, beats)
+        self._banks = first, DelayLine(bits, beats, FLIP_FLOP_BITS - first.flip_flops // 2)
+        self.luts = sum(bank.luts for bank in self._banks) + bits + 3
+        super().__init__(_ports(bits))
+
+    def elaborate(self, platform: object) -> Module:
+        m, filling = Module(), Signal()
+        m.d.sync += filling.eq(filling ^ (self.valid & self.last))
+        for j, (bank, emptying) in enumerate(zip(self._banks, (filling, ~filling), strict=True)):
+            m.submodules[f"bank{j}"] = EnableInserter(wire(m, self.valid | emptying, "shift"))(bank)
+            m.d.comb += bank.i.eq(self.i)
+        m.d.comb += self.o.eq(Mux(filling, self._banks[0].o, self._banks[1].o))
+        return m
+
+
+class _Chase(Block):
+    """Does what `_Banks` does, in one LUT RAM that holds a single word.
+
+    Both pointers restart after a word's last beat. The reader then never rests, so the writer cannot pass it.
+    """
+
+    latency = 1
+
+    def __init__(self, bits: int, beats: int) -> None:
+        self._address_bits, rows = beats.bit_length(), -(-(2 ** beats.bit_length()) // _LUT_RAM_DEPTH)
+        self.luts = rows * _LUT_RAM_LUTS * -(-bits // _LUT_RAM_WIDTH) + bits * (2 * rows // 3) + rows + 4
+        super().__init__(_ports(bits))
+
+    def elaborate(self, platform: object) -> Module:
+        m, size = Module(), self._address_bits
+        m.submodules.ram = ram = Memory(shape=len(self.i), depth=2**size, init=[])
+        writer, reader = ram.write_port(), ram.read_port(domain="comb")
+        restart = wire(m, self.valid & self.last | ~awake(m), "restart")
+        write_at, read_at = (Signal(size, name=name, reset_less=True) for name in ("write_at", "read_at"))
+        m.d.sync += read_at.eq(Mux(restart, Const(1, size), lfsr_next(read_at)))
+        with m.If(self.valid | restart):
+            m.d.sync += write_at.eq(Mux(restart, Const(1, size), lfsr_next(write_at)))
+        m.d.comb += [writer.en.eq(1), writer.addr.eq(write_at), writer.data.eq(self.i)]
+        m.d.comb += [reader.addr.eq(read_at), self.o.eq(reader.data)]
+        return m
+
+
 class WordBuffer(Block):
     """Takes a word's beats at any pace, and gives them without gaps from `latency` clocks after the last.
 
-    A small buffer is two shift registers that take turns, one filling while the other empties into
-    a delay line, so it has no addresses. A large one is a block RAM with LFSRs for pointers.
-    Throughput: a word every `interval` clocks. `latency` is at least 2, or 1 for words of one beat.
+    A small buffer closes the gaps and then has a delay line. A large one is a block RAM with LFSRs
+    for pointers. Throughput: a word every `interval` clocks. `latency` is at least 2, or 1 for words
+    of one beat.
     """
 
     def __init__(self, bits: int, beats: int, latency: int, interval: int) -> None:
@@ -77,12 +130,15 @@ class WordBuffer(Block):
         self._depth = min(beats + latency, beats * (latency // interval + 2))
         self._in_block_ram = beats > 1 and latency > 3 and self._depth > 2 * FLIP_FLOP_DEPTH
         self._in_block_ram &= bits * (2 * beats + latency) > LUT_RAM_BITS
-        self._banks = [DelayLine(bits, beats) for _ in range(2 * (beats > 1))]
+        self._closer: _Banks | _Chase | None = _Banks(bits, beats) if beats > 1 else None
+        if self._closer and beats > _FEW_BEATS and 2 * bits * beats > FLIP_FLOP_BITS:
+            chase = _Chase(bits, beats)
+            self._closer = chase if beats < _LUT_RAM_DEPTH or chase.luts < self._closer.luts else self._closer
         self._line = DelayLine(bits, latency - (beats > 1))
-        self.luts = sum(part.luts for part in (*self._banks, self._line)) + (bits + 3) * (beats > 1)
+        self.luts = self._line.luts + (self._closer.luts if self._closer else 0)
         if self._in_block_ram:
             self.luts = 5 + counter_luts(beats) + counter_luts(latency)
-        super().__init__({"valid": In(1), "last": In(1), "i": In(bits), "o": Out(bits)})
+        super().__init__(_ports(bits))
 
     def elaborate(self, platform: object) -> Module:
         m, ended = Module(), self.valid & self.last
@@ -94,13 +150,14 @@ class WordBuffer(Block):
             m.d.comb += self.o.eq(_block_ram(m, self.i, self.valid, write_at, read_at))
             return m
         value = self.i
-        if self._banks:
-            filling = Signal()
-            m.d.sync += filling.eq(filling ^ ended)
-            for j, (bank, emptying) in enumerate(zip(self._banks, (filling, ~filling), strict=True)):
-                m.submodules[f"bank{j}"] = EnableInserter(wire(m, self.valid | emptying, "shift"))(bank)
-                m.d.comb += bank.i.eq(self.i)
-            value = Mux(filling, self._banks[0].o, self._banks[1].o)
+        if closer := self._closer:
+            m.submodules.closer = closer
+            m.d.comb += [closer.valid.eq(self.valid), closer.last.eq(self.last), closer.i.eq(self.i)]
+            value = closer.o
         m.submodules.line = self._line
         m.d.comb += [self._line.i.eq(value), self.o.eq(self._line.o)]
         return m
+
+
+def _ports(bits: int) -> dict[str, Member]:
+    return {"valid": In(1), "last": In(1), "i": In(bits), "o": Out(bits)}

@@ -50,7 +50,7 @@ def awake(m: Module) -> Value:
     """Low in the first clock after a reset.
 
     A flip-flop has one free clear. A register that spends it on the end of each word has none left
-    for the reset, so it is cleared in this clock instead, and the shell takes no beat in it.
+    for the reset, so it is cleared in this clock instead, which no beat can reach.
     """
     return echoes(m, Const(1, 1), 1, "awake")[-1]
 

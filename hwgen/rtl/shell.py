@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 
 from hwgen.rtl.block import Block, Core, assign
 from hwgen.rtl.counter import Burst, Counter, counter_luts
-from hwgen.rtl.logic import awake, gate, register, resize, wire
+from hwgen.rtl.logic import echoes, gate, register, resize, wire
 from hwgen.rtl.options import Options
 
 STATUS_BITS = 16
@@ -18,7 +18,11 @@ class _Framer(Block):
 
     With `--framing tlast` it pads a short word with zeros and drops the tail of a long one, so
     the core sees whole words only; both are marked bad.
+
+    `o` comes from registers, which keeps the handshake off the core's enables and clears.
     """
+
+    latency = 1
 
     def __init__(self, core: Core, options: Options) -> None:
         self._core, self._by_tlast = core, options.framing == "tlast"
@@ -34,24 +38,26 @@ class _Framer(Block):
     def elaborate(self, platform: object) -> Module:
         m, o, frame = Module(), self.o, self._core.taken
         resting, padding, dropping = Signal(), Signal(), Signal()
-        m.d.comb += self.ready.eq(awake(m) & ~resting & ~padding)
+        m.d.comb += self.ready.eq(~resting & ~padding)
         counted = self.valid & self.ready & ~dropping
-        m.d.comb += [o.valid.eq(counted | padding), o.last.eq(Counter(m, frame.beats, o.valid, "beat").last)]
-        m.d.comb += self.mismatch.eq(counted & (self.tlast ^ o.last))
+        valid = wire(m, counted | padding, "valid")
+        last = Counter(m, frame.beats, valid, "beat").last
+        m.d.comb += self.mismatch.eq(counted & (self.tlast ^ last))
+        m.d.comb += [o.valid.eq(echoes(m, valid, 1, "taken")[-1]), o.last.eq(register(m, last, "last"))]
         if rest := self._core.interval - frame.beats:
-            m.d.comb += resting.eq(Burst(m, o.valid & o.last, rest, "rest").active)
+            m.d.comb += resting.eq(Burst(m, valid & last, rest, "rest").active)
         if self._by_tlast:
-            with m.If(o.valid):
-                m.d.sync += padding.eq((padding | self.tlast) & ~o.last)
+            with m.If(valid):
+                m.d.sync += padding.eq((padding | self.tlast) & ~last)
             with m.If(self.valid & self.ready):
-                m.d.sync += dropping.eq((dropping | o.last) & ~self.tlast)
-            m.d.comb += o.bad.eq(padding | ~self.tlast)
+                m.d.sync += dropping.eq((dropping | last) & ~self.tlast)
+            m.d.comb += o.bad.eq(register(m, padding | ~self.tlast, "bad"))
         for lane in range(frame.width):
             spare = frame.slots - frame.width + lane >= frame.length
-            used = ~padding & ~o.last if spare else ~padding
+            used = ~padding & ~last if spare else ~padding
             m.d.comb += [
-                o.data[lane].eq(gate(used, self.data[lane])),
-                o.erased[lane].eq(used & self.erased[lane]),
+                o.data[lane].eq(register(m, gate(used, self.data[lane]), "symbol")),
+                o.erased[lane].eq(register(m, used & self.erased[lane], "erased")),
             ]
         return m
 
@@ -62,12 +68,12 @@ class Shell(Block):
     One register, `running`, is the clock enable of the whole core and is also `s_axis_tready`. When
     the output stalls it falls a clock late, and a one-beat skid buffer shows the beat that the core
     has moved past. So no input reaches an output without a register, and the core needs no handshakes.
-    It adds no latency and takes no throughput.
+    It adds a clock of latency and takes no throughput.
     """
 
     def __init__(self, core: Core, options: Options, *, status: bool) -> None:
         self._core, self._status, self.options = core, status, options
-        self.latency, self.interval = core.latency, core.interval
+        self.latency, self.interval = _Framer.latency + core.latency, core.interval
         frame = core.taken
         bits = frame.width * frame.bits
         ports = {
@@ -86,7 +92,7 @@ class Shell(Block):
         ports |= {"m_axis_tuser": Out(STATUS_BITS)} if status else {}
         super().__init__({**ports, "frame_error": Out(1)})
         self.luts = core.luts + bits + len(core.o.count) + counter_luts(frame.beats) + 7
-        self.luts += counter_luts(core.interval - frame.beats) + (frame.slots - frame.length) * frame.bits
+        self.luts += counter_luts(core.interval - frame.beats)
 
     def elaborate(self, platform: object) -> Module:
         m, core, running = Module(), self._core, Signal(init=1)
