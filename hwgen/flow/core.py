@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import logging
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
 from hashlib import sha256
@@ -126,24 +126,35 @@ class Core:
         return [work / name for name in part.files]
 
     def store(self, name: str, result: Mapping[str, Any]) -> None:
-        """Keep a result as results/NAME.json. A folder that cannot take it is only worth a warning."""
+        """Keep a result as results/NAME.json, and show it in the datasheet.
+
+        A folder that cannot take it is only worth a warning.
+        """
+        from hwgen.flow.datasheet.page import refresh  # which reads cores
+
         stamped = {"verilog_sha256": self.digest, "version": __version__, **result}
         try:
             ledger.write(self.folder, {f"{RESULTS}/{name}.json": to_json(stamped).encode()})
         except InputError as error:
             log.warning("the result was not stored: %s", error)
+        refresh(self.folder)
 
     def results(self) -> dict[str, dict[str, Any]]:
         """The stored results that belong to this Verilog, by name."""
-        current = {}
+        return {name: result for name, result in self._stored() if result["verilog_sha256"] == self.digest}
+
+    def outdated(self) -> list[str]:
+        """The names of those that belong to other Verilog."""
+        return [name for name, result in self._stored() if result["verilog_sha256"] != self.digest]
+
+    def _stored(self) -> Iterator[tuple[str, dict[str, Any]]]:
         for path in sorted((self.folder / RESULTS).glob("*.json")):
             try:
                 result = json.loads(path.read_bytes())
             except (OSError, ValueError, RecursionError):
                 continue
-            if isinstance(result, dict) and result.get("verilog_sha256") == self.digest:
-                current[path.stem] = result
-        return current
+            if isinstance(result, dict) and "verilog_sha256" in result:
+                yield path.stem, result
 
 
 def to_json(value: Any, indent: str = "") -> str:

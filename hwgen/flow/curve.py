@@ -28,9 +28,9 @@ log = logging.getLogger(__name__)
 MAX_WORDS = 10**12
 _POINTS = 9
 _ERRORS = 1000  # the word errors that a point should expect
-_POINT_SYMBOLS, _TASK_SYMBOLS = 1 << 25, 1 << 19
+_POINT_SYMBOLS, _TASK_SYMBOLS = 1 << 24, 1 << 17
 _SLOW_WORDS, _SLOW_TASK = 200, 10  # the same for the quadratic method, which takes a word at a time
-_FEW_TASKS = 16  # so few are done before more processes would have started
+_FEW_TASKS = 32  # so few are done before more processes would have started
 _FIGURES = ("wer", "wer_low", "wer_high", "wer_theory", "ber", "ber_low", "ber_high", "ber_theory")
 
 

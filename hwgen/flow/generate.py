@@ -14,7 +14,10 @@ from hwgen.codes import Code
 from hwgen.flow import ledger
 from hwgen.flow.companions import companions
 from hwgen.flow.core import FORMAT, MANIFEST, RESULTS, Core, to_json
+from hwgen.flow.datasheet.facts import facts
+from hwgen.flow.datasheet.page import DATASHEET, render
 from hwgen.flow.names import check_name
+from hwgen.flow.study import study_files
 from hwgen.rtl.options import Options
 from hwgen.rtl.verilog import emit
 
@@ -55,11 +58,13 @@ def generate(
 
     core = Core(folder, manifest, sources)
     vars(core)["code"] = code  # no need to build it again
+    manifest["datasheet"] = facts(core, components)
     files = sources | companions(core) | {MANIFEST: to_json(manifest).encode()}
     if rows := code.spec.get("check_matrix"):
         files[_MATRIX] = "".join(" ".join(map(str, row)) + "\n" for row in rows).encode()
     current = {f"{RESULTS}/{result}.json" for result in core.results()}
-    ledger.write(folder, files, obsolete=lambda path: path not in current)
+    current |= {name for stem in ("curve", "explore") for name in study_files(stem)}
+    ledger.write(folder, files | {DATASHEET: render(core)}, obsolete=lambda path: path not in current)
     return core
 
 

@@ -49,7 +49,7 @@ class Study(ABC):
 
     @classmethod
     def _files(cls) -> list[str]:
-        return [f"{cls._stem}.{kind}" for kind in ("csv", *_PICTURES)]
+        return study_files(cls._stem)
 
     @abstractmethod
     def _plot(self) -> Figure: ...
@@ -57,6 +57,10 @@ class Study(ABC):
     @abstractmethod
     def _describe(self) -> list[str]:
         """The table, as lines for a person to read."""
+
+
+def study_files(stem: str) -> list[str]:
+    return [f"{stem}.{kind}" for kind in ("csv", *_PICTURES)]
 
 
 def portable(code: Code) -> str:

@@ -1,0 +1,114 @@
+"""What the datasheet needs from the generator. It is kept in core.json, so that a refresh is instant."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from decimal import Decimal, localcontext
+from math import exp
+from typing import Any
+
+from hwgen.codes import Code, error_rates
+from hwgen.codes.spectrum import spectrum
+from hwgen.flow.core import Core
+from hwgen.flow.datasheet.diagram import SINK, SOURCE
+from hwgen.rtl.shell import Shell
+
+_BEYOND = 4  # the weights past the radius that get a chance of miscorrection
+_NET = re.compile(r"(?<!['\w])[A-Za-z_]\w*")
+
+
+def facts(core: Core, components: Mapping[str, Shell]) -> dict[str, Any]:
+    return {
+        "code": core.code.describe(),
+        "notes": list(core.code.notes),
+        "formulas": _formulas(components["decoder"]),
+        "miscorrection": _miscorrection(core.code),
+        "blocks": {
+            part.role: _blocks(components[part.role], part.top, core.sources[part.files[0]].decode())
+            for part in core.parts
+        },
+    }
+
+
+def _formulas(decoder: Shell) -> dict[str, int] | None:
+    recipe = getattr(decoder._core, "_recipe", None)
+    if not (recipe and recipe.formulas):
+        return None
+    return {
+        "count": len(recipe.formulas),
+        "terms": sum(formula.terms for formula in recipe.formulas),
+        "products": recipe.program.count("product"),
+        "inverses": recipe.program.count("inverse"),
+    }
+
+
+def _miscorrection(code: Code) -> dict[str, Any]:
+    errors = range(code.t + 1, min(code.t + _BEYOND, code.n) + 1)
+    weights = spectrum(code, errors[-1] + code.t)
+    return {
+        "exact": weights.exact,
+        "errors": {str(w): _chance(error_rates.log_miscorrection(code, weights, w)) for w in errors},
+        "noise": _chance(error_rates.log_noise_accepted(code)),
+    }
+
+
+def _chance(logarithm: float) -> str:
+    """To three figures. It may be too small for a float."""
+    if logarithm > -7 or logarithm == float("-inf"):
+        return f"{exp(logarithm):.3g}"
+    with localcontext(prec=20):
+        return f"{Decimal(logarithm).exp():.2e}"
+
+
+def _blocks(component: Shell, top: str, verilog: str) -> list[dict[str, Any]]:
+    """The core's blocks in order, and which feed which. Numbered copies count as one."""
+    feeds = wiring(verilog, f"{top}_core")
+    blocks: dict[str, dict[str, Any]] = {}
+    for name, part in component._core.parts:
+        if name in feeds:  # Yosys drops a block that nothing reads
+            kind = name.rstrip("0123456789")
+            block = blocks.setdefault(kind, {"name": kind, "count": 0, "latency": 0, "luts": 0, "after": []})
+            block |= {"count": block["count"] + 1, "luts": block["luts"] + round(part.luts)}
+            block["latency"] = max(block["latency"], part.latency)
+    blocks[SINK] = {"name": SINK, "after": []}
+    order = [SOURCE, *blocks]
+    for at, (kind, block) in enumerate(blocks.items(), 1):
+        sources = {each for name in feeds if name.rstrip("0123456789") == kind for each in feeds[name]}
+        block["after"] = [each for each in order[:at] if each in {s.rstrip("0123456789") for s in sources}]
+    return list(blocks.values())
+
+
+def wiring(verilog: str, module: str) -> dict[str, set[str]]:
+    """For each instance in a module that Yosys wrote, those that reach it through the module's own logic.
+
+    The module's inputs are SOURCE, and its outputs SINK.
+    """
+    bodies = dict(re.findall(r"(?ms)^module (\w+)\((.*?)^endmodule", verilog))
+
+    def ports(kind: str, direction: str) -> set[str]:
+        return set(re.findall(rf"(?m)^  {direction} (?:\[\d+:\d+\] )?(\w+);", bodies[kind]))
+
+    body, control = bodies[module], {"clk", "rst", "running"}
+    drivers = dict.fromkeys(ports(module, "input") - control, SOURCE)
+    reads = {SINK: ports(module, "output")}
+    for kind, name, links in re.findall(r"(?ms)^  (\w+) u_(\w+?)(?:_\d+_)? \($(.*?)^  \);", body):
+        outputs, reads[name] = ports(kind, "output"), set()
+        for port, nets in re.findall(r"\.(\w+)\((.*)\)", links):
+            if port in outputs:
+                drivers |= dict.fromkeys(_NET.findall(nets), name)
+            else:
+                reads[name].update(_NET.findall(nets))
+    logic = defaultdict(set)
+    for target, value in re.findall(r"(\{[^{};]*\}|\w+) ?(?:\[[\d:]+\])? <?= ([^;]*);", body):
+        for net in _NET.findall(target):
+            logic[net].update(_NET.findall(value))
+
+    def sources(nets: set[str]) -> set[str]:
+        seen, fresh = set(nets), nets
+        while fresh := {each for net in fresh - drivers.keys() for each in logic[net]} - seen:
+            seen |= fresh
+        return {drivers[net] for net in seen if net in drivers}
+
+    return {name: sources(nets) for name, nets in reads.items()}
