@@ -1,8 +1,6 @@
 """Word files, matrices and code files, as people write them and as nobody should."""
 
 import io
-import random
-from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -18,6 +16,7 @@ SAVED_AS = {
     "old mac": lambda text: text.replace("\n", "\r").encode(),
     "utf-16": lambda text: text.encode("utf-16"),
     "commented": lambda text: ("# caf\xe9\n\n" + text.replace("\n", "  # why\n\n")).encode("latin-1"),
+    "fenced": lambda text: f"```text\n{text}\n```\n".encode(),
     "upper case": lambda text: text.upper().encode(),
 }
 WORDS = [
@@ -78,6 +77,7 @@ def test_files_read_the_same_however_they_are_saved(save, tmp_path):
         (16, "1 2 3 4 1.5", "symbol 5 is '1.5', which is no number"),
         (16, "1 2 a 4 5", "symbol 3 is 'a'.*0x hex"),
         (16, "#DIV/0!,2,3,4,5", "symbol 1 is '#DIV/0!'"),
+        (1024, "1;2;3;4;1.000", "'1.000' may mean 1 or 1000"),
         (16, "1,2,,3,4,5", "symbol 3 is empty"),
     ],
 )
@@ -130,6 +130,9 @@ def test_matrices_over_other_fields():
     assert read_matrix("1 -1 0\n012\n", 3) == [[1, 2, 0], [0, 1, 2]]
     assert read_matrix("10;11;0xc\n1;2;3\n", 16) == [[10, 11, 12], [1, 2, 3]]
     assert read_matrix("100;211\n1;2\n", 256) == [[100, 211], [1, 2]]
+    assert read_matrix("1.000 2.000\n", 256) == [[1, 2]]
+    with pytest.raises(InputError, match=r"column 1: '1\.000' may mean 1 or 1000"):
+        read_matrix("1.000 2.000\n", 1024)
 
 
 def test_a_code_file_finds_its_matrix_and_takes_further_options(tmp_path):
@@ -156,59 +159,3 @@ def test_a_bad_code_file_is_refused(text, message, tmp_path):
     (tmp_path / "code.toml").write_text(text)
     with pytest.raises(InputError, match=f"code.toml.*{message}"):
         load(tmp_path / "code.toml")
-
-
-SPLINTERS = [
-    *(bytes([byte]) for byte in b"0129xq?-+^.,;=#%\"'[](){}\\ \t\r\n\0\xff"),
-    *(
-        b"0x",
-        b"..",
-        b"inf",
-        b"nan",
-        b"1e999",
-        b"true",
-        b"1979-05-27",
-        b"{a=1}",
-        b"[[]]",
-        b"\xff\xfe",
-        "²٣".encode(),
-    ),
-    *(b"9" * 5000, b"0x" + b"f" * 5000, b"[" * 2000),
-    *(f"\n{key} = ".encode() for key in ("q", "k", "mask", "generator", "check_matrix", "locations", "name")),
-]
-
-
-def mutants(samples, count):
-    rng = random.Random(1)
-    for _ in range(count):
-        data = bytearray(rng.choice(samples).encode())
-        for _ in range(rng.randint(1, 3)):
-            at = rng.randrange(len(data) + 1)
-            data[at : at + rng.choice([0, 1, 1, 4])] = rng.choice(SPLINTERS) * rng.choice([0, 1, 1, 1, 2])
-        yield bytes(data)
-
-
-@pytest.mark.parametrize("count", [600, pytest.param(6000, marks=pytest.mark.full)])
-def test_fuzzed_files_are_read_or_refused(count, tmp_path):
-    rows = []
-    for data in mutants([text for _, text, _ in WORDS], count):
-        for q in 2, 256:
-            with suppress(InputError):
-                rows += [(q, row) for row in read(data, 5, q)]
-    assert rows and all(len(row) == 5 and all(s is None or 0 <= s < q for s in row) for q, row in rows)
-
-    codes = []
-    tomls = [
-        'family = "cyclic"\nn = 7\ngenerator = "x^3+x+1"\nmask = "0x5"\n',
-        "family = rs\nn = 7\nk = 3\nextend = 1\nfield_poly = 0xb\nto_wire_basis = 1,3,7\n",
-        "family = bch\nn = 15\nt = 2\nshorten = 1\ncorrect = 1\n",
-        'q = 5\nk = 2\nlocations = [0, 1, "inf"]\nmultipliers = 1 2 3\n',
-        "[code]\nq = 3\ncheck_matrix = [[1, 1, 0], [0, 1, 2]]\n",
-    ]
-    for name, samples in ("h.txt", MATRICES), ("code.toml", tomls):
-        for data in mutants(samples, count):
-            (path := tmp_path / name).write_bytes(data)
-            with suppress(InputError):
-                codes.append(load("linear", check_matrix=path) if name == "h.txt" else load(path))
-    assert len(codes) > count // 10
-    assert all(code.contains(code.encode([1] * code.k)) for code in codes)

@@ -55,7 +55,7 @@ def find(name: str, also: Iterable[str] = ()) -> Entry:
         if _bare(entry.name) == _bare(name):
             return entry
     hint = suggestion(name.replace("_", "-"), [*also, *entries()])
-    if match := re.fullmatch(r"(qr|bch|rs)[-_( ]*(\d+)(?:[-_, ]+(\d+))?\)?", name):
+    if match := re.fullmatch(r"(qr|bch|rs)[-_( ]*(\d{1,9})(?:[-_, ]+(\d{1,9}))?\)?", name):
         family, n, k = match.groups()
         hint = f" (did you mean `{family} --n {n}{'' if family == 'qr' else ' --k ' + (k or 'K')}`?)"
     raise InputError(

@@ -82,7 +82,7 @@ def _parse(path: str | Path) -> dict[str, Any]:
 
 def _quoted(line: str) -> str:
     """The line with its value as a string, if that is written as on a command line: rs, 1,3 or 0X11D."""
-    if line.lstrip().startswith(("//", ";", "%")):
+    if line.lstrip().startswith(("//", ";", "%", "```")):
         return ""
     match = _ASSIGNMENT.fullmatch(line)
     value = match["value"].strip() if match else ""

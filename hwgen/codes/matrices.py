@@ -53,7 +53,10 @@ def read_matrix(source: Any, q: int) -> list[list[int]]:
             raise LimitError(f"{place}: {len(entries)} columns, and the limit is {MAX_COLUMNS}")
         for column, entry in enumerate(entries, 1):
             if entry not in values:
-                values[entry] = _entry(entry, q, f"{place}, column {column}")
+                try:
+                    values[entry] = _entry(entry, q)
+                except InputError as error:
+                    raise InputError(f"{place}, column {column}: {error}") from None
         matrix.append([values[entry] for entry in entries])
         if len(entries) != len(matrix[0]):
             raise InputError(
@@ -63,14 +66,14 @@ def read_matrix(source: Any, q: int) -> list[list[int]]:
     return matrix
 
 
-def _entry(entry: str, q: int, place: str) -> int:
-    value = symbol(entry)
+def _entry(entry: str, q: int) -> int:
+    value = symbol(entry, q)
     if value == -1 and all(q % divisor for divisor in range(2, q)):
         return q - 1  # the usual way to write a ternary matrix
     if value is None:
-        raise InputError(f"{place}: {quote(entry)} is no number; start a comment or a heading with #")
+        raise InputError(f"{quote(entry)} is no number; start a comment or a heading with #")
     if not 0 <= value < q:
-        raise InputError(f"{place}: {quote(entry)} is outside GF({q}); use 0 to {q - 1}, or give another --q")
+        raise InputError(f"{quote(entry)} is outside GF({q}); use 0 to {q - 1}, or give another --q")
     return value
 
 
@@ -95,13 +98,15 @@ def _split(lines: list[tuple[int, str]], q: int) -> Iterator[tuple[int, str]]:
     # A semicolon ends a row as in MATLAB, unless it is all that parts the entries, as in a spreadsheet.
     matlab = "[" in whole or re.search(r"[0-9][ \t,]*[0-9]" if q <= 10 else r"[0-9][ \t,]+[0-9]", whole)
     ends = r"[\[\];]" if matlab and not nested else r"[\[\]]"
-    row, start = "", 0
+    row: list[str] = []
+    start = 0
     for number, line in lines:
         continued = nested or line.endswith(_CONTINUED)
         *closed, rest = re.split(ends, line.removesuffix("...").removesuffix("\\"))
         for piece in closed if continued else [*closed, rest]:
-            yield start or number, f"{row} {piece}"
-            row, start = "", 0
+            yield start or number, " ".join([*row, piece])
+            row, start = [], 0
         if continued and rest.strip(" \t,;"):
-            row, start = f"{row} {rest}", start or number
-    yield start, row
+            row.append(rest)
+            start = start or number
+    yield start, " ".join(row)

@@ -22,6 +22,7 @@ _BATCH_SYMBOLS = 1 << 18
 _BATCH_WORDS = 4096
 _DIGITS = re.compile(r"[0-9?]+")
 _FLOAT = re.compile(r"[+-]?[0-9]{1,9}(?:\.[0-9]{0,20})?(?:[eE][+-][0-9]{1,2})?")  # 1e2 may be bare hex
+_THOUSANDS = re.compile(r"[1-9][0-9]?\.000")
 
 
 def read_text(
@@ -117,8 +118,10 @@ def cells(line: str) -> list[str]:
     return line.replace(" ", ",").split(",") if line else []
 
 
-def symbol(cell: str) -> int | None:
+def symbol(cell: str, q: int) -> int | None:
     """A cell's value, or None. numpy and spreadsheets write whole numbers as 1.0 or 1.000e+00."""
+    if _THOUSANDS.fullmatch(cell) and (large := int(cell.replace(".", ""))) < q:
+        raise InputError(f"{quote(cell)} may mean {large // 1000} or {large}: write it with no point")
     if _FLOAT.fullmatch(cell):
         return int(float(cell)) if float(cell).is_integer() else None
     return as_integer(cell)
@@ -145,7 +148,7 @@ def _unusual(entry: str, place: int, q: int) -> int:
         return _ERASED
     if not entry:
         raise InputError(f"symbol {place} is empty: write a number, or ? for an erasure")
-    if (value := symbol(entry)) is None:
+    if (value := symbol(entry, q)) is None:
         raise InputError(
             f"symbol {place} is {quote(entry)}, which is no number: write decimal or 0x hex, "
             "start a comment with #, or give --binary for raw bytes"
