@@ -30,7 +30,7 @@ class Accumulator(Block):
     The word's sum goes to a register of its own while the state is cleared, which costs no logic, so
     words may follow back to back. `o` has the values a clock after the last beat, when `done` is
     high, and holds them until the next word's. `offset` is a word, such as a mask, to subtract.
-    No beat may come in the first clock after a reset.
+    `i.last` is high only with `i.valid`, and no beat may come in the first clock after a reset.
 
     With `skew`, value j works on a copy of the stream that is `skew[j]` clocks late, and shows for
     that one clock, being zero in all others. An XOR then merges the values into a stream, at a third
@@ -61,7 +61,7 @@ class Accumulator(Block):
     def elaborate(self, platform: object) -> Module:
         m, i, bits = Module(), self.i, self._bits
         summing, data = self._summed_beats(m)
-        ended, skew = i.valid & i.last, np.array(self._skew or [0] * len(self.o))
+        ended, skew = i.last, np.array(self._skew or [0] * len(self.o))
         # Where beats follow the last one that is summed, the state has the sum and only waits.
         waits, stateless = self._summed.beats < self.frame.beats, self.frame.beats == 1
         summings, endeds, clears = (

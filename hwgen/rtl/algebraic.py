@@ -129,7 +129,7 @@ class AlgebraicCore(Core):
         i, syndromes, erasures, evaluator = self.i, self._syndromes, self._erasures, self._evaluator
         if syndromes:
             follow(m, syndromes.i, i)
-        ended = echoes(m, i.valid & i.last, max([self._gathering, *self._skew]), "ended")
+        ended = echoes(m, i.last, max([self._gathering, *self._skew]), "ended")
         start, values = ended[self._gathering], list(syndromes.o) if syndromes else []
         if evaluator:
             evaluator.feed(m, start, values)
@@ -151,7 +151,7 @@ class AlgebraicCore(Core):
         field, symbol = code.locator_field, i.data[slot % frame.width]
         if slot // frame.width < frame.beats - 1:
             symbol = register(m, symbol, "extension", when=i.valid)
-        symbol = register(m, symbol, "extension", when=i.valid & i.last)
+        symbol = register(m, symbol, "extension", when=i.last)
         symbol ^= Const(0 if code.mask is None else int(code.mask[slot]), frame.bits)
         scale = field.pow(code.beta, j * (self._origin + 1 - code.body))
         scale = int(code.weights[slot]) if isinstance(code, Scattered) else scale

@@ -69,7 +69,7 @@ class Frame:
         return self.beats * self.width
 
     def signature(self, **more: Any) -> wiring.Signature:
-        """A stream of such beats; `last` means nothing without `valid`."""
+        """A stream of such beats; `last` is high only with `valid`."""
         return wiring.Signature(
             {"valid": Out(1), "last": Out(1), "data": Out(self.bits).array(self.width), **more}
         )

@@ -82,7 +82,7 @@ class _Banks(Block):
 
     def elaborate(self, platform: object) -> Module:
         m, filling = Module(), Signal()
-        m.d.sync += filling.eq(filling ^ (self.valid & self.last))
+        m.d.sync += filling.eq(filling ^ self.last)
         for j, (bank, emptying) in enumerate(zip(self._banks, (filling, ~filling), strict=True)):
             m.submodules[f"bank{j}"] = EnableInserter(wire(m, self.valid | emptying, "shift"))(bank)
             m.d.comb += bank.i.eq(self.i)
@@ -107,7 +107,7 @@ class _Chase(Block):
         m, size = Module(), self._address_bits
         m.submodules.ram = ram = Memory(shape=len(self.i), depth=2**size, init=[])
         writer, reader = ram.write_port(), ram.read_port(domain="comb")
-        restart = wire(m, self.valid & self.last | ~awake(m), "restart")
+        restart = wire(m, self.last | ~awake(m), "restart")
         write_at, read_at = (Signal(size, name=name, reset_less=True) for name in ("write_at", "read_at"))
         m.d.sync += read_at.eq(Mux(restart, Const(1, size), lfsr_next(read_at)))
         with m.If(self.valid | restart):
@@ -141,9 +141,10 @@ class WordBuffer(Block):
         super().__init__(_ports(bits))
 
     def elaborate(self, platform: object) -> Module:
-        m, ended = Module(), self.valid & self.last
+        m = Module()
         if self._in_block_ram:
-            reading = Burst(m, later(m, ended, self.latency - 3, self.interval), self.beats, "reading").active
+            due = later(m, self.last, self.latency - 3, self.interval)
+            reading = Burst(m, due, self.beats, "reading").active
             period = 2 ** self._depth.bit_length() - 1
             write_at = Counter(m, period, self.valid, "write_at").state
             read_at = Counter(m, period, reading, "read_at").state

@@ -17,7 +17,7 @@ from hwgen.rtl.encoder_parity import Divider, Tabulated
 from hwgen.rtl.extension import Extension
 from hwgen.rtl.limits import resolve
 from hwgen.rtl.linear import bit_matrix
-from hwgen.rtl.logic import delay, echoes, register
+from hwgen.rtl.logic import echoes, register
 from hwgen.rtl.options import Options
 from hwgen.rtl.shell import Shell
 from hwgen.rtl.words import gather, look_up, scatter, scatter_luts
@@ -36,7 +36,7 @@ class Reorder(Block):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        symbols, whole = gather(m, self.i, self._frame), echoes(m, self.i.valid & self.i.last, 1, "whole")[-1]
+        symbols, whole = gather(m, self.i, self._frame), echoes(m, self.i.last, 1, "whole")[-1]
         scatter(m, self.o, self._frame, whole, [symbols[j] for j in np.argsort(self._places)])
         return m
 
@@ -57,7 +57,7 @@ class Mask(Block):
         mask = look_up(m, Counter(m, len(self._table), i.valid, "beat"), self._table, "mask")
         m.d.comb += Cat(o.data).eq(register(m, register(m, Cat(i.data), "plain") ^ mask, "masked"))
         m.d.comb += o.valid.eq(echoes(m, i.valid, self.latency, "valid")[-1])
-        m.d.comb += o.last.eq(delay(m, i.last, self.latency, "last"))
+        m.d.comb += o.last.eq(echoes(m, i.last, self.latency, "last")[-1])
         return m
 
 

@@ -58,13 +58,13 @@ class Parity(Block):
 
     def elaborate(self, platform: object) -> Module:
         m, width, spare = Module(), self.taken.width, self._spare
-        valid, last = echoes(m, self.i.valid, self._lead)[-1], delay(m, self.i.last, self._lead)
+        valid, last = (echoes(m, strobe, self._lead)[-1] for strobe in (self.i.valid, self.i.last))
         data = [delay(m, symbol, self._lead, "symbol") for symbol in self.i.data]
         held = [register(m, symbol, "held", when=valid) for symbol in data]
         flushing, within = Const(0, 1), Signal() if self.taken.beats > 1 else Const(0, 1)
         ending = last
         if self._flush:
-            flush = Burst(m, valid & last, self._flush, "flushing")
+            flush = Burst(m, last, self._flush, "flushing")
             flushing, ending = flush.active, flush.last
         if self.taken.beats > 1:
             with m.If(valid):
@@ -82,7 +82,7 @@ class Parity(Block):
         lanes += [register(m, Mux(within, *pair), "symbol") for pair in late]
         assign(m.d.comb, self.o.data, lanes)
         m.d.comb += self.o.valid.eq(echoes(m, moving, clocks, "valid")[-1])
-        m.d.comb += self.o.last.eq(delay(m, ending, clocks, "last"))
+        m.d.comb += self.o.last.eq(echoes(m, ending, clocks, "last")[-1])
         return m
 
 

@@ -36,7 +36,7 @@ class ErasureList(Block):
         first = Const(field.pow(self._gamma, self._origin), field.m)
         locator = Signal(field.m, reset_less=True)
         (stepped,) = apply(m, scaling(field, field.pow(self._gamma, -frame.width)), [locator], field.m)
-        restart = self.valid & self.last | ~awake(m)
+        restart = self.last | ~awake(m)
         with m.If(self.valid | restart):
             m.d.sync += locator.eq(Mux(restart, first, stepped))
 
@@ -66,7 +66,7 @@ class ErasureList(Block):
             ]
         # The list is read in the clock after its last push, so that is when the next word's restarts it.
         (entries, count), listed = lists[0], Signal(size * (self._most + 1), reset_less=True)
-        done = echoes(m, self.valid & self.last, self.latency, "ended")[-1]
+        done = echoes(m, self.last, self.latency, "ended")[-1]
         restart = done | ~echoes(m, Const(1, 1), self.latency, "awake")[-1]  # until the tree has drained
         if frame.width == 1:
             with m.If(count | restart):

@@ -40,7 +40,7 @@ class Extension(Block):
         m.submodules.sums = sums = self._sums
         follow(m, sums.i, i)
         # A sum shows only in the clock when its beat is about to leave, and that beat's symbol is cleared.
-        turns = echoes(m, i.valid & i.last, self.latency - 1, "turn")
+        turns = echoes(m, i.last, self.latency, "turn")
         zero = code.to_wire(np.zeros(code.n, np.int64))
         to_wire = bit_matrix(code.to_wire(basis(code.field)[:, None] + 0 * zero)[:, 0] ^ zero[0], frame.bits)
         data, changed = [], []
@@ -56,7 +56,7 @@ class Extension(Block):
             changed += [(e, register(m, differs, "differs", when=turns[turn + 1])) for e, turn in own]
         m.d.comb += self.changed.eq(Cat(flag for _, flag in sorted(changed, key=lambda each: each[0])))
         m.d.comb += self.o.valid.eq(echoes(m, i.valid, self.latency, "valid")[-1])
-        m.d.comb += self.o.last.eq(delay(m, i.last, self.latency, "last"))
+        m.d.comb += self.o.last.eq(turns[-1])
         m.d.comb += [
             out.eq(register(m, symbol, "symbol")) for out, symbol in zip(self.o.data, data, strict=True)
         ]

@@ -50,7 +50,7 @@ class Ifbma(Stage):
         digit = Counter(m, self._clocks, busy, "digit")
         step_ends = digit.last if self._clocks > 1 else busy
         step = Counter(m, self._steps, step_ends, "step")
-        iteration_ends = step_ends & step.last
+        iteration_ends = step.last if self._clocks == 1 and self._steps > 1 else step_ends & step.last
         iteration = Counter(m, equation.iterations + self._streamed, iteration_ends, "iteration")
         m.d.sync += self.done.eq(iteration_ends & iteration.last)
         m.d.sync += busy.eq(self.start | busy & ~(iteration_ends & iteration.last))
@@ -61,9 +61,15 @@ class Ifbma(Stage):
         # The room left: the iterations so far less 2L, or less L if binary.
         k = Signal(equation.iterations.bit_length() + 1, reset_less=True)
         erasing = Signal(reset_less=True) if equation.erasures else Const(0, 1)
-        swap = wire(m, factor[: max(bits, self._clocks * self.digit)].any() & ~k[-1] & ~erasing, "swap")
+        nonzero = Signal(reset_less=True)
+        swap = wire(m, nonzero & ~k[-1] & ~erasing, "swap")
         swap = register(m, swap, "swap") if self._clocks > 1 else swap
         delta, following = self._rings(m, step, step_ends, (gamma, factor), swap, erasing)
+
+        if self._clocks == 1 and self._steps > 1:  # the next discrepancy waits in the ring: test it early
+            m.d.comb += nonzero.eq(register(m, following.any(), "nonzero", when=begins))
+        else:
+            m.d.comb += nonzero.eq(factor[: max(bits, self._clocks * self.digit)].any())
 
         erased = too_many = Const(0, 1)
         if equation.erasures:

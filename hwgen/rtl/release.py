@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 from hwgen.rtl.block import Block, Frame, assign
 from hwgen.rtl.buffer import DelayLine
 from hwgen.rtl.counter import Burst, counter_luts
-from hwgen.rtl.logic import echoes, gate, register
+from hwgen.rtl.logic import gate, register
 
 
 class Release(Block):
@@ -31,7 +31,7 @@ class Release(Block):
         super().__init__({**ports, "o": Out(given.signature(failed=Out(1), count=Out(count_bits)))})
 
     def elaborate(self, platform: object) -> Module:
-        m, frame, ended = Module(), self._given, self.i.valid & self.i.last
+        m, frame, ended = Module(), self._given, self.i.last
         m.submodules.line = line = self._line
         m.d.comb += line.i.eq(Cat(*self.i.data, *(self.received if self._keep else ())))
         symbols = [line.o[at : at + frame.bits] for at in range(0, len(line.o), frame.bits)]
@@ -43,7 +43,6 @@ class Release(Block):
             spare = frame.slots - frame.width + lane >= frame.length
             data.append(register(m, gate(~beats.last, symbol) if spare else symbol, "symbol"))
         assign(m.d.comb, self.o.data, data)
-        m.d.comb += self.o.valid.eq(echoes(m, beats.active, 1, "valid")[-1])
-        m.d.comb += self.o.last.eq(register(m, beats.last, "last"))
+        m.d.sync += [self.o.valid.eq(beats.active), self.o.last.eq(beats.last)]
         m.d.comb += [self.o.failed.eq(register(m, failed)), self.o.count.eq(register(m, count))]
         return m

@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 
 from hwgen.rtl.block import Block, Core, assign
 from hwgen.rtl.counter import Burst, Counter, counter_luts
-from hwgen.rtl.logic import echoes, gate, register, resize, wire
+from hwgen.rtl.logic import gate, register, resize, wire
 from hwgen.rtl.options import Options
 
 STATUS_BITS = 16
@@ -43,7 +43,7 @@ class _Framer(Block):
         valid = wire(m, counted | padding, "valid")
         last = Counter(m, frame.beats, valid, "beat").last
         m.d.comb += self.mismatch.eq(counted & (self.tlast ^ last))
-        m.d.comb += [o.valid.eq(echoes(m, valid, 1, "taken")[-1]), o.last.eq(register(m, last, "last"))]
+        m.d.sync += [o.valid.eq(valid), o.last.eq(valid & last)]
         if rest := self._core.interval - frame.beats:
             m.d.comb += resting.eq(Burst(m, valid & last, rest, "rest").active)
         if self._by_tlast:

@@ -111,7 +111,7 @@ class TrapCore(Core):
         m, i = Module(), self.i
         for name, part in self.parts:
             m.submodules[name] = part
-        word, start = Cat(gather(m, i, self.taken)), echoes(m, i.valid & i.last, 1, "start")[-1]
+        word, start = Cat(gather(m, i, self.taken)), echoes(m, i.last, 1, "start")[-1]
         stepping = Burst(m, start, self._steps, "stepping")
         advance = stepping.active
         if self._rounds > 1:
