@@ -1,1 +1,83 @@
+"""Turns an error-correcting code into a verified Verilog encoder and decoder.
+
+The public API is the names in `hwgen.__all__` and `hwgen.rtl.__all__`, as far as docs/api.md
+describes them. Every other module and name is private, and may change in any release.
+"""
+
+from typing import TYPE_CHECKING
+
+from hwgen._errors import HwgenError, InputError, LimitError, ToolError
+from hwgen._lazy import lazy_attributes
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "GF",
+    "Code",
+    "Core",
+    "Curve",
+    "Decoded",
+    "Exploration",
+    "Field",
+    "Formula",
+    "HwgenError",
+    "InputError",
+    "LimitError",
+    "Options",
+    "Polynomial",
+    "ToolError",
+    "curve",
+    "decode",
+    "explore",
+    "generate",
+    "interpolate",
+    "kronecker_delta",
+    "load",
+    "locator_formula",
+    "syndrome_formula",
+    "synth",
+    "verify",
+]
+
+if TYPE_CHECKING:
+    from hwgen.algebra.field import GF, Field
+    from hwgen.codes import Code, load
+    from hwgen.flow.core import Core
+    from hwgen.flow.curve import Curve, curve
+    from hwgen.flow.explore import Exploration, explore
+    from hwgen.flow.generate import generate
+    from hwgen.flow.synth import synth
+    from hwgen.flow.verify import verify
+    from hwgen.formulas import (
+        Formula,
+        Polynomial,
+        interpolate,
+        kronecker_delta,
+        locator_formula,
+        syndrome_formula,
+    )
+    from hwgen.model import Decoded, decode
+    from hwgen.rtl.options import Options
+else:  # hidden from type checkers, which would otherwise accept any misspelt name
+    __getattr__ = lazy_attributes(
+        __name__,
+        {
+            "algebra.field": ("GF", "Field"),
+            "codes": ("Code", "load"),
+            "formulas.find": ("locator_formula", "syndrome_formula"),
+            "formulas.formula": ("Formula", "Polynomial"),
+            "formulas.interpolation": ("interpolate", "kronecker_delta"),
+            "model": ("Decoded", "decode"),
+            "rtl.options": ("Options",),
+            "flow.core": ("Core",),
+            "flow.curve": ("Curve", "curve"),
+            "flow.explore": ("Exploration", "explore"),
+            "flow.generate": ("generate",),
+            "flow.synth": ("synth",),
+            "flow.verify": ("verify",),
+        },
+    )
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

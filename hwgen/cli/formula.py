@@ -50,13 +50,9 @@ def _target(text: str) -> tuple[str, int]:
 
 
 def _formula(args: argparse.Namespace) -> int:
-    from hwgen.codes import CyclicCode
+    from hwgen.formulas.find import as_cyclic
 
-    code = code_from(args)
-    if not isinstance(code, CyclicCode):
-        raise InputError(
-            f"{code.name} is not cyclic, so it has no formulas: choose a qr, cyclic, bch or rs code"
-        )
+    code = as_cyclic(code_from(args))
     if args.weight is None:
         if args.singular or args.ideal:
             raise InputError("an ideal is written for one weight of error: give --weight W")

@@ -36,7 +36,7 @@ def read_matrix(source: Any, q: int) -> list[list[int]]:
             rows = _rows(text.lines(stream, name), name, q)
     else:
         name = "the check matrix"
-        listed = items(source)
+        listed = items(source.tolist() if hasattr(source, "tolist") else source)
         listed = listed if any(isinstance(row, Iterable) for row in listed) else [listed]
         rows = [(f"{name}, row {i}", items(row)) for i, row in enumerate(listed, 1)]
     if not any(entries for _, entries in rows):
@@ -67,7 +67,7 @@ def read_matrix(source: Any, q: int) -> list[list[int]]:
 
 
 def _entry(entry: str, q: int) -> int:
-    value = symbol(entry, q)
+    value = {"false": 0, "true": 1}.get(entry.lower(), symbol(entry, q))
     if value == -1 and all(q % divisor for divisor in range(2, q)):
         return q - 1  # the usual way to write a ternary matrix
     if value is None:

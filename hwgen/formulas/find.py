@@ -5,9 +5,9 @@ from __future__ import annotations
 import logging
 from contextlib import suppress
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 from hwgen._errors import InputError, LimitError
+from hwgen.codes import Code, CyclicCode
 from hwgen.formulas import store
 from hwgen.formulas.formula import Formula, Piece, Polynomial
 from hwgen.formulas.groebner import check_weight, groebner_pieces
@@ -16,9 +16,6 @@ from hwgen.formulas.orbits import check_reach, correctable_orbits
 from hwgen.formulas.paper import paper_polynomial
 from hwgen.formulas.rational import rational_pieces
 from hwgen.formulas.target import Target
-
-if TYPE_CHECKING:
-    from hwgen.codes import CyclicCode
 
 FORMS = ("paper", "minimal", "rational")
 
@@ -44,13 +41,32 @@ def resolve_form(code: CyclicCode, form: str) -> str:
     if form == "groebner":
         check_weight(code, code.t)
     elif form not in FORMS:
-        raise InputError(f"there is no form {form!r} of this formula: choose auto, {', '.join(FORMS)}")
+        raise InputError(
+            f"there is no form {form!r} of this formula: choose auto, {', '.join(FORMS)}, groebner"
+        )
     return form
 
 
-@lru_cache(maxsize=64)
-def syndrome_formula(code: CyclicCode, index: int, form: str = "auto") -> Formula:
+def as_cyclic(code: Code) -> CyclicCode:
+    if not isinstance(code, CyclicCode):
+        raise InputError(
+            f"{code.name} is not cyclic, so it has no formulas: choose a qr, cyclic, bch or rs code"
+        )
+    return code
+
+
+def syndrome_formula(code: Code, index: int, form: str = "auto") -> Formula:
     """S_index in terms of the known syndromes, for every pattern of at most `code.t` errors."""
+    return _syndrome_formula(as_cyclic(code), index, form)
+
+
+def locator_formula(code: Code, j: int, form: str = "auto") -> Formula:
+    """sigma_j, the coefficient of x^j in the product of (1 - locator * x), from the known syndromes."""
+    return _locator_formula(as_cyclic(code), j, form)
+
+
+@lru_cache(maxsize=64)
+def _syndrome_formula(code: CyclicCode, index: int, form: str) -> Formula:
     if not 0 <= index < code.parent_n:
         raise InputError(f"there is no syndrome S{index}: choose S0 to S{code.parent_n - 1}")
     form = resolve_form(code, form)
@@ -59,8 +75,7 @@ def syndrome_formula(code: CyclicCode, index: int, form: str = "auto") -> Formul
 
 
 @lru_cache(maxsize=64)
-def locator_formula(code: CyclicCode, j: int, form: str = "auto") -> Formula:
-    """sigma_j, the coefficient of x^j in the product of (1 - locator * x), from the known syndromes."""
+def _locator_formula(code: CyclicCode, j: int, form: str) -> Formula:
     if not 1 <= j <= code.t:
         choice = f"choose sigma1 to sigma{code.t}" if code.t else "it has no error locator"
         raise InputError(f"there is no sigma{j}, since {code.name} corrects {code.t} errors: {choice}")
