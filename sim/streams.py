@@ -52,7 +52,7 @@ async def check(dut):
             if dut.o__last.value:
                 _compare(dut, job, number, beats, bench)
                 number, beats = number + 1, []
-        beat, last, bad = sent or ([rng.getrandbits(len(port)) for port in inputs], *rng.choices((0, 1), k=2))
+        beat, last, bad = sent or ([rng.getrandbits(len(port)) for port in inputs], 0, rng.getrandbits(1))
         dut.i__valid.value, dut.i__last.value, dut.i__bad.value = sent is not None, last, bad
         for port, symbol in zip(inputs, beat, strict=True):
             port.value = symbol

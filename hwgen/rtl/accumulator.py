@@ -136,7 +136,8 @@ class Syndromes(Accumulator):
         indices: Sequence[int],
         width: int = 1,
         origin: int | None = None,
-        skew: Sequence[int] | None = None,
+        *,
+        _skew: Sequence[int] | None = None,
     ) -> None:
         field, beta = code.locator_field, code.beta
         frame = Frame(code.n, width, code.field.m)
@@ -146,7 +147,7 @@ class Syndromes(Accumulator):
         images = field.mul(weights[:, None], code.embedding[plain_basis(code)][:, None])
         step = diagonal([scaling(field, field.pow(beta, j * width)) for j in indices])
         feed = bit_matrix(images.reshape(-1, len(indices)), field.m)
-        super().__init__(frame, step, feed, field.m, code.body, code.mask, skew)
+        super().__init__(frame, step, feed, field.m, code.body, code.mask, _skew)
 
 
 class Remainder(Accumulator):

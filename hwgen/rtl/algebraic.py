@@ -13,7 +13,7 @@ from hwgen.rtl.erasures import ErasureList
 from hwgen.rtl.evaluator import smallest_evaluator
 from hwgen.rtl.ifbma import smallest_ifbma
 from hwgen.rtl.linear import apply, bit_matrix
-from hwgen.rtl.logic import delay, echoes, gate, register
+from hwgen.rtl.logic import delay, echoes, register
 from hwgen.rtl.options import Options
 from hwgen.rtl.recipe import Recipe
 from hwgen.rtl.release import Release
@@ -38,22 +38,19 @@ class AlgebraicCore(Core):
         self._origin = origin = middle_lane(width) + (code.body - 1) // width * width * (frame.bits > 1)
 
         self._erasures, self._solver = None, None
-        if equation := recipe.equation:
-            # At more lanes than one, the syndromes gain more by sharing gates than by coming in turn.
-            direct = width == 1 and not equation.binary and set(recipe.window) == set(recipe.known)
-            self._solver = smallest_ifbma(
-                equation, cycles, may_stream=direct and not isinstance(code, Scattered)
-            )
+        equation = recipe.equation
         if equation and equation.erasures:
             gamma = field.pow(code.beta, recipe.step)
             self._erasures = ErasureList(field, gamma, frame, origin, code.body, equation.syndromes)
         self._gathering = self._erasures.latency if self._erasures else 1
+        if equation:
+            # The syndromes hold until the next word's, but what a formula gives may not.
+            held = 0 if recipe.formulas else frame.beats + 1 - self._gathering
+            self._solver = smallest_ifbma(equation, cycles, held)
         least = max(frame.beats, self._solver.interval if self._solver else 1)
-        self._skew = [at + self._gathering - 1 for at in getattr(self._solver, "arrivals", None) or ()]
-        indices = recipe.window if self._skew else recipe.known
-        self._syndromes = syndromes(code, indices, width, origin, self._skew or None) if indices else None
-        self._evaluator = None if self._skew else smallest_evaluator(recipe, least, cycles)
-        self.interval = max(least, self._evaluator.interval if self._evaluator else 1)
+        self._syndromes = syndromes(code, recipe.known, width, origin) if recipe.known else None
+        self._evaluator = smallest_evaluator(recipe, least, cycles)
+        self.interval = max(least, self._evaluator.interval)
 
         tag = len(Cat(self._solver.o[-2:])) if self._solver else 0
         self._search = Search(code, frame, recipe.step, origin, recipe.polynomials, recipe.lane, tag)
@@ -129,21 +126,15 @@ class AlgebraicCore(Core):
         i, syndromes, erasures, evaluator = self.i, self._syndromes, self._erasures, self._evaluator
         if syndromes:
             follow(m, syndromes.i, i)
-        ended = echoes(m, i.last, max([self._gathering, *self._skew]), "ended")
-        start, values = ended[self._gathering], list(syndromes.o) if syndromes else []
-        if evaluator:
-            evaluator.feed(m, start, values)
-            start, values = evaluator.done, list(evaluator.o)
+        evaluator.feed(m, echoes(m, i.last, self._gathering, "ended")[-1], syndromes.o if syndromes else [])
+        values = list(evaluator.o)
         for place, j, symbol in self._recipe.absorbed:
-            term = self._extension_term(m, j, self._recipe.code.body + symbol)
-            values[place] ^= (
-                register(m, gate(ended[self._skew[place]], term), "shown") if self._skew else term
-            )
+            values[place] ^= self._extension_term(m, j, self._recipe.code.body + symbol)
         if erasures:  # there are no formulas then, so the values hold as long as the syndromes do
             m.d.comb += [erasures.valid.eq(i.valid), erasures.last.eq(i.last), erasures.erased.eq(i.erased)]
-            if evaluator and self._gathering > self.interval:
+            if self._gathering > self.interval:
                 values = [delay(m, each, self._gathering - 1, "syndrome") for each in values]
-        return start, values
+        return evaluator.done, values
 
     def _extension_term(self, m: Module, j: int, slot: int) -> Value:
         """The extension symbol in `slot`, scaled as S_j is by the choice of origin, or by its own weight."""

@@ -52,19 +52,20 @@ class Counter:
 
     A short count is a one-hot ring and a long one an LFSR, so `state` is in no useful order:
     `states` lists its values, for a table that it addresses. `at` gives a register that is high
-    during one count, and `last` is the final one.
+    during one count, and `last` is the final one. `restart` cuts a round short.
     """
 
-    def __init__(self, m: Module, period: int, step: Value | int = 1, name: str = "count") -> None:
-        self._m, self._step, self._name, self.period = m, step, name, period
+    def __init__(
+        self, m: Module, period: int, step: Value | int = 1, name: str = "count", restart: Value | None = None
+    ) -> None:
+        self._m, self._step, self._restart, self._name, self.period = m, step, restart, name, period
         self._flags: dict[int, Value] = {}
         if period <= RING_PERIOD:
             self.states = [1 << i for i in range(period)]
             self.state = Signal(period, init=1, name=name) if period > 1 else Const(1, 1)
             self._flags = dict(enumerate(self.state))
             if period > 1:
-                with m.If(step):
-                    m.d.sync += self.state.eq(self.state.rotate_left(1))
+                self._advance(self.state, self.state.rotate_left(1))
             self.last = self.at(-1)
             return
         bits = period.bit_length()
@@ -72,16 +73,21 @@ class Counter:
         self.state = Signal(bits, init=self.states[0], name=name)
         self.last = self.at(-1)
         jump = self.last if period < 2**bits - 1 else Const(0, 1)
-        with m.If(step):
-            m.d.sync += self.state.eq(lfsr_next(self.state) ^ resize(jump, bits))
+        self._advance(self.state, lfsr_next(self.state) ^ resize(jump, bits))
 
     def at(self, count: int) -> Value:
         count %= self.period
         if count not in self._flags:
             flag = self._flags[count] = Signal(init=count == 0, name=f"{self._name}_is_{count}")
-            with self._m.If(self._step):
-                self._m.d.sync += flag.eq(self._flags.get(count - 1, self._decode(count - 1)))
+            self._advance(flag, self._flags.get(count - 1, self._decode(count - 1)))
         return self._flags[count]
+
+    def _advance(self, signal: Signal, value: Value) -> None:
+        with self._m.If(self._step):
+            self._m.d.sync += signal.eq(value)
+        if self._restart is not None:
+            with self._m.If(self._restart):
+                self._m.d.sync += signal.eq(signal.init)
 
     def _decode(self, count: int) -> Value:
         """Compare only the bits that tell this count from the others."""

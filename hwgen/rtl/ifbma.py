@@ -3,15 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
+from typing import NamedTuple
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 
 from hwgen.rtl.arithmetic import digit_clocks, digit_sizes, dot, horner_step, multiples, multiplier_luts
 from hwgen.rtl.block import Stage, assign
 from hwgen.rtl.counter import Counter, counter_luts
-from hwgen.rtl.key_equation import ONE, ZERO, KeyEquation
-from hwgen.rtl.logic import add, echoes, gate, register, resize, wire
+from hwgen.rtl.ifbma_load import ParallelLoad, StreamedLoad
+from hwgen.rtl.key_equation import KeyEquation
+from hwgen.rtl.logic import add, delay, echoes, gate, register, resize, wire
 from hwgen.rtl.round_robin import keeping_up
+
+
+class _Clocking(NamedTuple):
+    """Where the array is: each strobe is high in the last clock of what it names."""
+
+    step: Counter
+    iteration: Counter
+    step_ends: Value
+    iteration_ends: Value
 
 
 class Ifbma(Stage):
@@ -21,50 +33,49 @@ class Ifbma(Stage):
     rings of flip-flops that turn past the cells, so folding them costs no multiplexers. An erasure at X
     takes an iteration with X for delta_0 and delta_i for theta_i, which multiplies by 1 + X·x.
 
-    `i` is the syndromes; with erasures, then, as many locators, each under a bit that says it is one,
-    and a bit for too many. `o` is the locator, the evaluator, the length L, and a bit for failure.
+    `i` is the equation's inputs; with erasures, then, as many locators, each under a bit that says it is
+    one, and a bit for too many. `o` is the locator, the evaluator, the length L, and a bit for failure.
 
-    If `streamed`, even the load needs no multiplexers: syndrome j comes `arrivals[j]` clocks after the
-    start and is zero in every other clock, and an extra first iteration adds it into its cell.
-
-    Latency: iterations · (array / `cells`) · (m / `digit`) + 1 clocks. Throughput: a word in as many.
+    Latency: iterations · (array / `cells`) · (m / `digit`) + 1 clocks, and what the `load` adds; the last
+    iteration stops at the last cell that is wanted. Throughput: a word in as many.
     """
 
     def __init__(
-        self, equation: KeyEquation, cells: int = 1, digit: int | None = None, *, streamed: bool = False
+        self,
+        equation: KeyEquation,
+        cells: int = 1,
+        digit: int | None = None,
+        load: ParallelLoad | None = None,
     ) -> None:
         field = equation.field
-        self.equation, self.cells, self.digit, self._streamed = equation, cells, digit or field.m, streamed
-        self._steps, self._clocks = -(-len(equation.delta) // cells), digit_clocks(field, self.digit)
-        self.arrivals = [1 + j // cells for j in range(equation.inputs)] if streamed else None
-        self.latency = self.interval = (equation.iterations + streamed) * self._steps * self._clocks + 1
+        self.equation, self.cells, self.digit = equation, cells, digit or field.m
+        self.load = load or ParallelLoad(equation)
+        self._steps, self._clocks = -(-equation.size // cells), digit_clocks(field, self.digit)
+        self._last_steps = min(self._steps, max(2, max(equation.locator) // cells + 1))
+        work = ((equation.iterations - 1) * self._steps + self._last_steps) * self._clocks
+        self.latency, self.interval = self.load.lead + work + 1, work + 1 + self.load.rest
         self.luts = self._estimate()
         erasures = [field.m + 1] * equation.syndromes + [1] if equation.erasures else []
         results = len(equation.locator) + len(equation.evaluator) + equation.at_infinity
         outputs = [field.m] * results + [equation.degree.bit_length(), 1]
-        super().__init__([field.m] * equation.inputs + erasures, outputs)
+        super().__init__([field.m] * len(equation.inputs) + erasures, outputs)
 
     def elaborate(self, platform: object) -> Module:
-        m, equation, bits = Module(), self.equation, self.equation.field.m
-        busy = Signal()
-        digit = Counter(m, self._clocks, busy, "digit")
-        step_ends = digit.last if self._clocks > 1 else busy
-        step = Counter(m, self._steps, step_ends, "step")
-        iteration_ends = step.last if self._clocks == 1 and self._steps > 1 else step_ends & step.last
-        iteration = Counter(m, equation.iterations + self._streamed, iteration_ends, "iteration")
-        m.d.sync += self.done.eq(iteration_ends & iteration.last)
-        m.d.sync += busy.eq(self.start | busy & ~(iteration_ends & iteration.last))
-        begins = wire(m, self.start | iteration_ends, "begins")
+        m, equation, bits, load = Module(), self.equation, self.equation.field.m, copy(self.load)
+        load.connect(m, self.start, self.i[: len(equation.inputs)])
+        step, iteration, _, iteration_ends = clocking = self._clocking(m, load.begin)
+        begins = wire(m, load.begin | iteration_ends, "begins")
 
         one = self._spread(m, Const(1, bits))
         gamma, factor = (Signal(len(one), name=name, reset_less=True) for name in ("gamma", "factor"))
         # The room left: the iterations so far less 2L, or less L if binary.
         k = Signal(equation.iterations.bit_length() + 1, reset_less=True)
         erasing = Signal(reset_less=True) if equation.erasures else Const(0, 1)
-        nonzero = Signal(reset_less=True)
-        swap = wire(m, nonzero & ~k[-1] & ~erasing, "swap")
+        skipping = Signal() if equation.at_infinity else Const(0, 1)
+        nonzero = Signal()
+        swap = wire(m, nonzero & ~k[-1] & ~erasing & ~skipping, "swap")
         swap = register(m, swap, "swap") if self._clocks > 1 else swap
-        delta, following = self._rings(m, step, step_ends, (gamma, factor), swap, erasing)
+        delta, following = self._rings(m, load, clocking, (gamma, factor), swap, erasing)
 
         if self._clocks == 1 and self._steps > 1:  # the next discrepancy waits in the ring: test it early
             m.d.comb += nonzero.eq(register(m, following.any(), "nonzero", when=begins))
@@ -73,37 +84,61 @@ class Ifbma(Stage):
 
         erased = too_many = Const(0, 1)
         if equation.erasures:
-            following, erased, too_many = self._erasures(m, begins, erasing, following)
+            following, erased, too_many = self._erasures(m, load.begin, begins, erasing, following)
         turn = self.digit * (self._clocks > 1)
         turned = factor.rotate_left(turn)
         next_gamma = Mux(iteration_ends & swap, turned, gamma.rotate_left(turn))
         if turn and self._steps > 1:  # gamma can take the factor a digit at a time, in the last step
             next_gamma = Cat(Mux(swap & step.last, factor[-turn:], gamma[-turn:]), gamma[:-turn])
-        m.d.sync += gamma.eq(Mux(self.start, one, next_gamma))
+        m.d.sync += gamma.eq(Mux(load.begin, one, next_gamma))
         m.d.sync += factor.eq(Mux(begins, self._spread(m, following), turned))
         unit = Const(1, 1)
         next_k = Mux(swap, add(~k, unit, len(k)) if equation.binary else ~k, add(k, unit, len(k)))
         with m.If(begins):
-            m.d.sync += k.eq(
-                Mux(self.start, Const(-self._streamed % 2 ** len(k), len(k)), gate(~erasing, next_k))
-            )
+            m.d.sync += k.eq(gate(~load.begin & ~erasing, next_k))
 
-        evaluator = [delta[j] for j in equation.evaluator]
+        results = delta[(self._steps - self._last_steps) * self.cells :]
+        evaluator = [results[j] for j in equation.evaluator]
         if equation.at_infinity:
             skips = iteration_ends & iteration.at(-2) & ~next_k[-1]
-            skipping = register(m, skips, "skipping", when=begins)
+            m.d.comb += skipping.eq(register(m, skips, "skipped", when=begins))
             with m.If(skips):
                 m.d.sync += [gamma.eq(one), factor.eq(0)]
             evaluator.insert(0, register(m, gate(skipping, delta[0]), "beyond", when=step.at(0)))
         # L is (iterations + erasures - k) / 2, or iterations - k if binary; and -k is ~k + 1.
         total = add(add(~k, Const(equation.iterations + 1), len(k) + 1), erased, len(k))
         length = resize(total if equation.binary else total[1:], len(self.o[-2]))
-        locator = [delta[j] for j in equation.locator]
+        locator = [results[j] for j in equation.locator]
         assign(m.d.comb, self.o, [*locator, *evaluator, length, k[-1] | too_many])
         return m
 
+    def _clocking(self, m: Module, begin: Value) -> _Clocking:
+        busy, iteration_ends, finishes = Signal(), Signal(), Signal()
+        digit = Counter(m, self._clocks, busy, "digit")
+        step_ends = digit.last if self._clocks > 1 else busy
+        step = Counter(
+            m, self._steps, step_ends, "step", finishes if self._last_steps < self._steps else None
+        )
+        iteration = Counter(m, self.equation.iterations, iteration_ends, "iteration")
+        # These two steer every register, so they are worked out a clock early wherever there is one.
+        early = int(self._clocks * self._steps > 1)
+        back = early * (self._clocks == 1)
+        soon = busy & digit.at(-2)
+        final = soon & iteration.last & step.at(self._last_steps - 1 - back)
+        m.d.comb += finishes.eq(echoes(m, final, early, "finishing")[-1])
+        ending = final | soon & step.at(-1 - back) & ~finishes if early else busy
+        m.d.comb += iteration_ends.eq(echoes(m, ending, early, "ending")[-1])
+        m.d.sync += [self.done.eq(finishes), busy.eq(begin | busy & ~finishes)]
+        return _Clocking(step, iteration, step_ends, iteration_ends)
+
     def _rings(
-        self, m: Module, step: Counter, ends: Value, factors: tuple[Value, Value], swap: Value, erasing: Value
+        self,
+        m: Module,
+        load: ParallelLoad,
+        clocking: _Clocking,
+        factors: tuple[Value, Value],
+        swap: Value,
+        erasing: Value,
     ) -> tuple[list[Signal], Value]:
         """Delta and theta with the cells between them. Returns delta, and what delta_0 is about to be."""
         equation, cells, bits = self.equation, self.cells, self.equation.field.m
@@ -111,30 +146,26 @@ class Ifbma(Stage):
             [Signal(bits, name=f"{name}{j}", reset_less=True) for j in range(cells * self._steps)]
             for name in ("delta", "theta")
         )
-        # The last cell's neighbour is the next to come round. In the last step that is the new
-        # delta_0, where there should be nothing, so the cell reads a copy that is cleared then.
-        coming = Signal(bits, reset_less=True) if self._steps > 1 else Const(0, bits)
+        step, first = clocking.step, clocking.iteration.at(0)
+        moves = wire(m, load.busy | clocking.step_ends, "moves") if self._clocks > 1 else Const(1, 1)
+        # The last cell's neighbour is the next to come round. In the last step that is the new delta_0,
+        # so the cell reads a copy, which then holds what lies above the ring: at first perhaps a 1.
+        above = resize(first, bits) if len(delta) < len(equation.delta) else Const(0, bits)
+        coming = Signal(bits, reset_less=True) if self._steps > 1 else above
         deltas, thetas = delta[cells:], theta[cells:]
         for j, neighbour in enumerate([*delta[1:cells], coming]):
             other = Mux(erasing, delta[j], theta[j]) if equation.erasures else theta[j]
-            deltas.append(self._cell(m, factors, (neighbour, other), ends))
+            deltas.append(self._cell(m, factors, (neighbour, other), moves))
             thetas.append(Mux(swap, neighbour, theta[j]))
-        initial = equation.delta
-        if self._streamed:
-            steps = echoes(m, self.start, self._steps, "priming")[1:]
-            for j, source in enumerate(initial):
-                if source != ZERO:
-                    deltas[j % cells - cells] ^= steps[j // cells] if source == ONE else self.i[source]
-            initial = [ZERO] * len(initial)
-        deltas, thetas = self._load(m, initial, deltas), self._load(m, equation.theta, thetas)
-        moves = self.start | ends if self._clocks > 1 else Const(1, 1)
+        deltas, thetas = load.delta(deltas), load.theta(thetas)
         if equation.binary:
-            for j, spent in enumerate(self._below_locator(m, moves, step.last)):
+            for j, spent in enumerate(self._below_locator(m, load.begin, moves, step.last)):
                 thetas[j] = gate(~spent, thetas[j])
         with m.If(moves):
             assign(m.d.sync, [*delta, *theta], [*deltas, *thetas])
             if self._steps > 1:
-                m.d.sync += coming.eq(gate(self.start | ~step.at(-2), deltas[cells]))
+                wraps = step.at(-2) & ~load.busy if self._steps == 2 else step.at(-2)
+                m.d.sync += coming.eq(Mux(wraps, above, deltas[cells]))
         return delta, deltas[0]
 
     def _spread(self, m: Module, value: Value) -> Value:
@@ -144,8 +175,8 @@ class Ifbma(Stage):
             return resize(value, self._clocks * self.digit)
         return Cat(multiples(m, field, value, field.m))
 
-    def _cell(self, m: Module, factors: Sequence[Value], elements: Sequence[Value], ends: Value) -> Value:
-        """The sum of the products of spread factors and elements, whole when a step `ends`."""
+    def _cell(self, m: Module, factors: Sequence[Value], elements: Sequence[Value], moves: Value) -> Value:
+        """The sum of the products of spread factors and elements, whole when the ring `moves`."""
         field = self.equation.field
         if self._clocks == 1:
             rows = [each[at : at + field.m] for each in factors for at in range(0, len(each), field.m)]
@@ -153,61 +184,56 @@ class Ifbma(Stage):
         total = Signal(field.m, reset_less=True)
         digits = [(factor[-self.digit :], a) for factor, a in zip(factors, elements, strict=True)]
         result = wire(m, horner_step(m, field, total, digits), "cell")
-        m.d.sync += total.eq(gate(~(self.start | ends), result))
+        m.d.sync += total.eq(gate(~moves, result))
         return result
 
-    def _below_locator(self, m: Module, moves: Value, last_step: Value) -> Value:
+    def _below_locator(self, m: Module, begin: Value, moves: Value, last_step: Value) -> Value:
         """Which cell lies below Lambda_0 in the next step: a marker that turns and sinks as delta does."""
         marker = Signal(self.cells * self._steps, reset_less=True)
         sunk = Cat(marker[1 : self.cells], marker[self.cells % len(marker)] & ~last_step)
         first = Const(1 << self.equation.degree - 1, len(marker))
-        following = wire(m, Mux(self.start, first, Cat(marker[self.cells :], sunk)))
+        following = wire(m, Mux(begin, first, Cat(marker[self.cells :], sunk)))
         with m.If(moves):
             m.d.sync += marker.eq(following)
         return following[: self.cells]
 
-    def _load(self, m: Module, initial: Sequence[int], turned: Sequence[Value]) -> list[Value]:
-        """What a ring takes next: its initial contents at the start, and otherwise `turned`."""
-        bits = self.equation.field.m
-        values = [self.i[j] if j >= 0 else Const(j == ONE, bits) for j in initial]
-        values += [Const(0, bits)] * (len(turned) - len(values))
-        return [Mux(self.start, value, each) for value, each in zip(values, turned, strict=True)]
-
-    def _erasures(self, m: Module, begins: Value, erasing: Signal, discrepancy: Value) -> tuple[Value, ...]:
+    def _erasures(
+        self, m: Module, begin: Value, begins: Value, erasing: Signal, discrepancy: Value
+    ) -> tuple[Value, ...]:
         """The next iteration's factor, the erasures so far, and whether there are too many."""
-        given = self.i[self.equation.inputs : -1]
-        given = [Const(0, len(given[0]))] * self._streamed + given
+        *given, too_many = (delay(m, each, self.load.lead) for each in self.i[len(self.equation.inputs) :])
         waiting = [Signal.like(each, name="erasure", reset_less=True) for each in given[1:]]
-        head, *rest = (Mux(self.start, new, old) for new, old in zip(given, [*waiting, 0], strict=True))
+        head, *rest = (Mux(begin, new, old) for new, old in zip(given, [*waiting, 0], strict=True))
         count = Signal(len(given).bit_length(), reset_less=True)
         with m.If(begins):
             assign(m.d.sync, [erasing, *waiting], [head[-1], *rest])
-            m.d.sync += count.eq(gate(~self.start, add(count, erasing, len(count))))
-        return (
-            Mux(head[-1], head[:-1], discrepancy),
-            count,
-            register(m, self.i[-1], "too_many", when=self.start),
-        )
+            m.d.sync += count.eq(gate(~begin, add(count, erasing, len(count))))
+        return Mux(head[-1], head[:-1], discrepancy), count, register(m, too_many, "too_many", when=begin)
 
     def _estimate(self) -> float:
         equation, field = self.equation, self.equation.field
         cell = multiplier_luts(field, self.digit, 2) + field.m * (1 + equation.erasures)
         if self._clocks == 1:
             cell -= (field.poly.bit_count() - 2) * (field.m - 1)  # the multiples are shared
-        loads = equation.inputs / (3 if self._streamed else 1) + equation.erasures * equation.syndromes
         control = sum(map(counter_luts, (self._clocks, self._steps, equation.iterations)))
-        control += 3 * equation.iterations.bit_length() + 8 + 3 * self._steps * self._streamed
-        return self.cells * cell + field.m * (loads + 2.5) + control
+        control += 3 * equation.iterations.bit_length() + 10
+        erasures = equation.erasures * equation.syndromes
+        return self.cells * cell + self.load.luts + field.m * (erasures + 2.5) + control
 
 
-def smallest_ifbma(equation: KeyEquation, cycles: int, *, may_stream: bool = False) -> Stage:
-    """The folding, and if need be the number of copies, with the fewest LUTs that keeps up."""
-    size, field, designs = len(equation.delta), equation.field, []
+def smallest_ifbma(equation: KeyEquation, cycles: int, held: int = 0) -> Stage:
+    """The design with the fewest LUTs that keeps up, for inputs that hold still for `held` clocks."""
+    field, designs = equation.field, []
+    foldings = sorted({-(-equation.size // steps) for steps in range(1, equation.size + 1)})
     for digit in digit_sizes(field):
-        steps = (cycles - 1) // (equation.iterations * digit_clocks(field, digit))
-        # Where one copy is too slow, a few folded ones may waste less than two that are not.
-        for folds in [steps] if steps else [1, 2, 3, 4] * (digit == field.m):
-            designs.append(keeping_up(Ifbma(equation, -(-size // folds), digit), cycles))
-    if may_stream and (steps := (cycles - 1) // (equation.iterations + 1)):
-        designs.append(Ifbma(equation, -(-size // steps), streamed=True))
-    return min(designs, key=lambda design: design.luts)
+        parallel = (Ifbma(equation, cells, digit) for cells in foldings)
+        if not (design := next((each for each in parallel if each.interval <= cycles), None)):
+            continue
+        designs.append(design)
+        for rest in (1, 0) if design.cells < equation.size else ():
+            load = StreamedLoad(equation, design.cells, digit_clocks(field, digit), rest)
+            if design.interval + rest <= cycles and load.reads <= held:
+                designs.append(Ifbma(equation, design.cells, digit, load))
+    # Where one copy is too slow, a few folded ones may waste less than two that are not.
+    copies = (keeping_up(Ifbma(equation, cells), cycles) for cells in foldings[-4:])
+    return min(designs or copies, key=lambda design: design.luts)

@@ -44,9 +44,14 @@ class KeyEquation:
         return self.degree if self.binary else self.syndromes
 
     @property
-    def inputs(self) -> int:
-        """How many of the syndromes are read."""
-        return self.syndromes - self.binary
+    def inputs(self) -> range:
+        """The syndromes that are read, counted from 0. A binary word's others are squares of these."""
+        return range(0, self.syndromes, 1 + self.binary)
+
+    @property
+    def size(self) -> int:
+        """The cells that change. Where theta starts at zero, delta's top cell only hands down its 1."""
+        return len(self.delta) - (not self.binary and not self.erasures)
 
     @property
     def delta(self) -> list[int]:
@@ -58,7 +63,7 @@ class KeyEquation:
     @property
     def theta(self) -> list[int]:
         cells, t = len(self.delta), self.degree
-        return [*range(1, 2 * t - 1, 2), *[ZERO] * (cells - t), ONE] if self.binary else [ZERO] * cells
+        return [*range(1, 2 * t - 1, 2), *[ZERO] * (cells - t), ONE] if self.binary else [ZERO] * self.size
 
     @property
     def locator(self) -> list[int]:

@@ -42,9 +42,6 @@ class Recipe:
     """From the polynomials' values at a position to whether it is a root, and its error."""
     checks: Checks
 
-    window: tuple[int, ...] = ()
-    """The syndromes that the key equation takes."""
-
     @cached_property
     def program(self) -> Program:
         builder = Builder(self.code.locator_field, len(self.known))

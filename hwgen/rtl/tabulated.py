@@ -87,7 +87,7 @@ def syndromes(
     """The syndrome unit that suits the code. Only cyclic codes have an `origin`, and only others `scales`."""
     if isinstance(code, Scattered):
         return TabulatedSyndromes(code, indices, width, skew, scales)
-    return Syndromes(code, indices, width, origin, skew)
+    return Syndromes(code, indices, width, origin, _skew=skew)
 
 
 class TabulatedChien(Block):
