@@ -1,0 +1,58 @@
+"""Whole cores, each named by the arguments of `hwgen generate` so that a failure is easy to repeat."""
+
+import shlex
+from itertools import combinations
+
+from hwgen import codes
+from hwgen.cli import main
+from hwgen.flow.core import Core
+from hwgen.flow.lint import lint
+from hwgen.flow.verify import verify_part
+
+_HSIAO = [*[rows for weight in (3, 5) for rows in combinations(range(8), weight)][:64], *zip(range(8))]
+MATRICES = {
+    "HAMMING": [[column >> bit & 1 for column in range(1, 16)] for bit in range(4)],  # not message first
+    "SECDED": [[int(row in rows) for rows in _HSIAO] for row in range(8)],
+    "QUATERNARY": [[1, 0, 1, 1, 1], [0, 1, 1, 2, 3]],
+}
+
+
+def arguments(command, folder):
+    """The command line, with a file in `folder` for each name of a matrix."""
+    words = shlex.split(command)
+    for name in MATRICES.keys() & words:
+        path = folder / f"{name}.txt"
+        path.write_text("".join(" ".join(map(str, row)) + "\n" for row in MATRICES[name]))
+        words[words.index(name)] = str(path)
+    return ["generate", *words, "--out", str(folder / "core"), "--quiet"]
+
+
+def generate(command, folder):
+    """The core, once its core.json is seen to state the hardware options that were asked for."""
+    assert main(arguments(command, folder)) == 0
+    core, words = Core.open(folder / "core"), shlex.split(command)
+    asked, decoder = dict(zip(words, [*words[1:], None], strict=True)), core.manifest["decoder"]
+    for key in ("arch", "width", "first_lane", "on_failure", "output", "framing"):
+        assert asked.get("--" + key.replace("_", "-")) in (None, "auto", str(decoder[key]))
+    assert decoder["erasures"] == ("--erasures" in asked)
+    for part in core.parts:
+        assert part.cycles_per_word <= int(asked.get("--cycles", part.cycles_per_word))
+    return core
+
+
+def check(core, role, sim="icarus", words=None):
+    """The Verilog agrees with the model, lints clean, and has exactly the timing that core.json states."""
+    part = core.part(role)
+    outcome = verify_part(core, part, sim, words)
+    assert outcome["passed"], f"{part.top}: {outcome['failure']}"
+    assert outcome["lint_clean"] if sim == "verilator" else lint(core, part) == []
+    measured = outcome["measured"]
+    assert (measured["latency"], measured["cycles_per_word"]) == (part.latency, part.cycles_per_word)
+
+
+def load(command):
+    """The code that a family and its options name."""
+    family, *words = shlex.split(command)
+    return codes.load(
+        family, **{flag[2:].replace("-", "_"): v for flag, v in zip(words[::2], words[1::2], strict=True)}
+    )
