@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from hwgen.flow.core import Core
 
 _Handler = Callable[[argparse.Namespace], int]
+_BENCH_WORDS = 2000  # more than these are quicker to compile natively than to run under cocotb
 
 
 def register(subparsers: Any) -> None:
@@ -33,11 +34,9 @@ def register(subparsers: Any) -> None:
         return parser
 
     code = (_add_output, add_code_arguments, add_hardware_arguments)
-    add(
-        "build", _build, "generate, verify and synthesise a core", *code, _add_simulation, add_target_argument
-    )
+    add("build", _build, "generate, verify and synthesise a core", *code, _add_checks, add_target_argument)
     add("generate", _generate, "write a core folder: Verilog, core.json and a bench", *code)
-    verify = add("verify", _verify, "check a core's Verilog against the model", _add_folder, _add_simulation)
+    verify = add("verify", _verify, "check a core's Verilog against the model", _add_folder, _add_checks)
     synth = add("synth", _synth, "measure a core's size and clock rate", _add_folder, add_target_argument)
     for parser in (verify, synth):
         parser.add_argument("--json", action="store_true", help="print the result as JSON")
@@ -57,14 +56,39 @@ def _add_folder(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="DIR", help="a folder that `hwgen generate` wrote")
 
 
-def _add_simulation(parser: argparse.ArgumentParser) -> None:
+def _add_checks(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--sim", choices=("icarus", "verilator"), help="the simulator (default icarus)")
     parser.add_argument(
-        "--sim", choices=("icarus", "verilator"), default="icarus", help="the simulator (default icarus)"
-    )
-    parser.add_argument(
-        "--words", type=at_least(1), metavar="N", help="how many different words (default: to suit the core)"
+        "--words",
+        type=at_least(1),
+        metavar="N",
+        help="how many random words (default: to suit the core); "
+        f"with --exhaustive, or past {_BENCH_WORDS}, they run in the native harness",
     )
     parser.add_argument("--seed", type=at_least(0), default=1, metavar="S", help="which words (default 1)")
+    parser.add_argument(
+        "--exhaustive",
+        action="store_true",
+        help="also run every correctable pattern and every coset, in a native Verilator harness",
+    )
+    parser.add_argument(
+        "--formal", action="store_true", help="also prove the rules of the streams, with SymbiYosys"
+    )
+    parser.add_argument(
+        "--time-limit",
+        type=at_least(1),
+        metavar="SECONDS",
+        help="when --formal settles for a bounded proof of a property (default 60)",
+    )
+
+
+def _checks_from(args: argparse.Namespace) -> dict[str, Any]:
+    if args.time_limit and not args.formal:
+        raise InputError("--time-limit belongs to --formal: add that, or leave it out")
+    is_long = (args.words or 0) > _BENCH_WORDS and args.sim != "icarus"
+    checks = {"sim": args.sim or "icarus", "words": args.words, "seed": args.seed}
+    checks |= {"exhaustive": args.exhaustive or is_long, "formal": args.formal}
+    return checks | ({"time_limit": args.time_limit} if args.time_limit else {})
 
 
 def _build(args: argparse.Namespace) -> int:
@@ -72,8 +96,9 @@ def _build(args: argparse.Namespace) -> int:
     from hwgen.flow.synth import synth
     from hwgen.flow.verify import verify
 
+    checks = _checks_from(args)
     core = _write_core(args)
-    verified = verify(core, args.sim, args.words, args.seed)
+    verified = verify(core, **checks)
     lines = [*summary.describe_core(core), "", *summary.describe_verification(verified)]
     try:
         if verified["passed"]:
@@ -109,7 +134,7 @@ def _verify(args: argparse.Namespace) -> int:
     from hwgen.flow.summary import describe_verification
     from hwgen.flow.verify import verify
 
-    result = verify(Core.open(args.folder), args.sim, args.words, args.seed)
+    result = verify(Core.open(args.folder), **_checks_from(args))
     print(json.dumps(result) if args.json else "\n".join(describe_verification(result)))
     return 0 if result["passed"] else 1
 

@@ -1,9 +1,10 @@
-"""The Verilog that goes around a part for measuring it, and the names in what comes back."""
+"""The Verilog that goes around a part for measuring or checking it, and the names in what comes back."""
 
 from __future__ import annotations
 
 import json
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,22 @@ def harness(part: Part) -> str:
     links = ", ".join(f".{port}({port})" for port in ("clk", *part.inputs, *part.outputs))
     lines = [f"module {TOP}({', '.join(ports)});", *body, f"{part.top} {part.role}({links});", "endmodule"]
     return "\n".join(lines) + "\n"
+
+
+def adapter(name: str, parts: Mapping[str, Part]) -> str:
+    """A module that holds these parts side by side, each with its key before the names of its ports.
+
+    Every part gets both tuser ports, so that one checker fits them all.
+    """
+    ports, body = [], []
+    for prefix, part in parts.items():
+        inputs = {"clk": 1, "s_axis_tuser": part.width} | part.inputs
+        for direction, widths in (("input", inputs), ("output", {"m_axis_tuser": 16} | part.outputs)):
+            ports += [f"{direction} [{width - 1}:0] {prefix}{port}" for port, width in widths.items()]
+        links = ", ".join(f".{port}({prefix}{port})" for port in ("clk", *part.inputs, *part.outputs))
+        body += [f"{part.top} {part.role}({links});"]
+        body += [] if "m_axis_tuser" in part.outputs else [f"assign {prefix}m_axis_tuser = 16'd0;"]
+    return "\n".join([f"module {name}({', '.join(ports)});", *body, "endmodule", ""])
 
 
 def critical_path(report: dict[str, Any], work: Path) -> dict[str, Any] | None:

@@ -60,9 +60,8 @@ def simulate(
         for name, value in find_simulator(sim).environment.items()
         if not name.startswith(("COCOTB_", "PYTEST_")) and name not in ("WAVES", "GUI", "MAKELEVEL")
     }
-    level = "-O1" if optimise else "-O0"
     environment |= {
-        "MAKEFLAGS": f"PYTHON3={_for_make(sys.executable)} OPT_FAST={level} OPT_GLOBAL={level}",
+        "MAKEFLAGS": make_flags("-O1", "-O1") if optimise else make_flags("-O0", "-O0"),
         "COCOTB_ANSI_OUTPUT": "0",
         "COCOTB_REWRITE_ASSERTION_FILES": tests.name,  # by default every import, which takes seconds
         "PYTHONUNBUFFERED": "1",
@@ -90,6 +89,7 @@ def simulate(
     return Simulation((work / "built").exists(), passed, failed, log)
 
 
-def _for_make(path: str) -> str:
-    """A program's path as one word of MAKEFLAGS and then of a shell command."""
-    return "'" + path.replace(os.sep, "/").replace(" ", "\\ ") + "'"
+def make_flags(model: str, runtime: str) -> str:
+    """MAKEFLAGS for a build by Verilator, given how far to optimise the model and Verilator's own code."""
+    python = sys.executable.replace(os.sep, "/").replace(" ", "\\ ")  # one word for make, then for a shell
+    return f"PYTHON3='{python}' OPT_FAST={model} OPT_GLOBAL={runtime}"

@@ -27,12 +27,16 @@ def make_job(core: Core, part: Part, words: int | None = None, seed: int = 1) ->
     if words is not None and words < 1:
         raise InputError(f"--words must be at least 1, not {words}")
     if words is not None and words * code.n > MAX_SYMBOLS:
-        raise LimitError(f"{words} words are too many for cocotb: the limit is {MAX_SYMBOLS // code.n}")
+        raise LimitError(
+            f"{words} words are too many for cocotb: the limit is {MAX_SYMBOLS // code.n}. "
+            "`hwgen verify --exhaustive --words N` runs any number in a native harness"
+        )
     clocks, span = _affordable_clocks(core, part), part.latency + part.cycles_per_word
 
     def share(fraction: float, cost: int, least: int, most: int) -> int:
         return max(least, min(int(fraction * clocks / cost), most, words or most))
 
+    symbols_in, symbols_out = lengths(code, part)
     job = Job(
         top=part.top,
         ports={"clk": 1} | part.inputs | part.outputs,
@@ -40,8 +44,8 @@ def make_job(core: Core, part: Part, words: int | None = None, seed: int = 1) ->
         width=part.width,
         first_lane=part.first_lane,
         framing=part.framing,
-        symbols_in=code.n if decoder else code.k,
-        symbols_out=code.k if decoder and part.output == "message" else code.n,
+        symbols_in=symbols_in,
+        symbols_out=symbols_out,
         latency=part.latency,
         cycles_per_word=part.cycles_per_word,
         lone=share(0.05, span, 1, 8),
@@ -67,6 +71,13 @@ def make_job(core: Core, part: Part, words: int | None = None, seed: int = 1) ->
     if part.framing == "tlast":
         misframed = [_resized(code, part, job, word, index, random) for index, word in enumerate(misframed)]
     return replace(job, words=prepared, misframed=misframed)
+
+
+def lengths(code: Code, part: Part) -> tuple[int, int]:
+    """The symbols of a word as the part takes it, and as it gives it."""
+    if part.role == "encoder":
+        return code.k, code.n
+    return code.n, code.k if part.output == "message" else code.n
 
 
 def dump(job: Job) -> str:

@@ -1,4 +1,4 @@
-"""Checks the Verilog of a core folder against the model, with cocotb."""
+"""Checks the Verilog of a core folder against the model with cocotb, and on request in depth."""
 
 from __future__ import annotations
 
@@ -10,24 +10,49 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from hwgen._errors import ToolError
+from hwgen._errors import InputError, ToolError
 from hwgen.flow import vectors
 from hwgen.flow.bench.words import Job
 from hwgen.flow.companions import bench_files
 from hwgen.flow.core import Core, Part
+from hwgen.flow.exhaustive import exhaust, plan, result_name
+from hwgen.flow.formal import TIME_LIMIT, prove
 from hwgen.flow.lint import lint
 from hwgen.flow.simulator import Simulation, find_simulator, simulate
 
 log = logging.getLogger(__name__)
 
 _LONG_RUN = 300_000  # clocks
+_LONGEST_PROOF = 1_000_000  # seconds
 
 
-def verify(core: Core, sim: str = "icarus", words: int | None = None, seed: int = 1) -> dict[str, Any]:
+def verify(
+    core: Core,
+    sim: str = "icarus",
+    words: int | None = None,
+    seed: int = 1,
+    *,
+    exhaustive: bool = False,
+    formal: bool = False,
+    time_limit: int = TIME_LIMIT,
+) -> dict[str, Any]:
     """Simulate the decoder and the encoder, and store the result. On Verilator, lint them too.
 
     The result's "passed" is the verdict, and each part that did not pass has a "failure" to show.
+    `exhaustive` adds a native run under the key "exhaustive" or, of `words` at random, under "sample".
+    `formal` adds a proof under "formal", with `time_limit` seconds for each attempt at a property.
     """
+    if type(time_limit) is not int or not 1 <= time_limit <= _LONGEST_PROOF:
+        raise InputError(f"--time-limit must be a whole number of seconds, from 1 to {_LONGEST_PROOF:,}")
+    if exhaustive:
+        plan(core, words)  # refuses at once what is out of reach
+    result = _run_bench(core, sim, None if exhaustive else words, seed)
+    added = {result_name(words): exhaust(core, words, seed)} if exhaustive else {}
+    added |= {"formal": prove(core, time_limit)} if formal else {}
+    return result | added | {"passed": all(each["passed"] for each in (result, *added.values()))}
+
+
+def _run_bench(core: Core, sim: str, words: int | None, seed: int) -> dict[str, Any]:
     parts = {part.role: verify_part(core, part, sim, words, seed) for part in core.parts}
     result = {
         "passed": all(part["passed"] for part in parts.values()),
