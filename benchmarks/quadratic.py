@@ -58,8 +58,8 @@ def time_hwgen(code: Code, sent: Array, positions: Array) -> float:
     return cpu_time() - start
 
 
-def time_decodegb(code: Code, sent: Array, positions: Array) -> float | None:
-    """None if a minute is not enough. The limit stays on the calling process."""
+def time_decodegb(code: Code, sent: Array, positions: Array) -> tuple[float, bool]:
+    """The time, and whether it finished within a minute. The limit stays on the calling process."""
     script = _DECODEGB.format(
         order=choose_basis(code).field.order,
         checks=code.n - code.k,
@@ -70,15 +70,16 @@ def time_decodegb(code: Code, sent: Array, positions: Array) -> float | None:
         syndrome="+".join(f"a^(i * {position})" for position in positions),
     )
     find("singular")
-    resource.setrlimit(resource.RLIMIT_CPU, (MINUTE + 1, MINUTE + 1))
+    resource.setrlimit(resource.RLIMIT_CPU, (MINUTE, MINUTE))
     start = cpu_time()
     try:
         assert run_singular(script).split() == ["0"], "decodegb.lib decoded wrongly"
     except ToolError:
-        if cpu_time() - start < MINUTE:
+        # The kernel enforces the limit by sampling, so on a busy machine it may strike early.
+        if cpu_time() - start < 0.8 * MINUTE:
             raise
-        return None
-    return cpu_time() - start
+        return cpu_time() - start, False
+    return cpu_time() - start, True
 
 
 def reach(code: Code, sent: Array, positions: Array) -> tuple[int, float]:
@@ -109,8 +110,8 @@ def main() -> int:
         sent, positions = code.encode(rng.integers(2, size=k)), rng.permutation(N)[: N // 2]
         ours = time_hwgen(code, sent, positions[:ERRORS])
         with ProcessPoolExecutor(1) as worker:
-            theirs = worker.submit(time_decodegb, code, sent, positions[:ERRORS]).result()
-        over, theirs = ("over ", MINUTE) if theirs is None else ("", theirs)
+            theirs, finished = worker.submit(time_decodegb, code, sent, positions[:ERRORS]).result()
+        over = "" if finished else "over "
         ratios[k] = theirs / ours
         errors, seconds = reach(code, sent, positions)
         distance = " to ".join(map(str, sorted({code.distance.low, code.distance.high})))

@@ -7,14 +7,19 @@ from math import comb
 import numpy as np
 
 
-def every_vector(q, length):
-    return np.arange(q**length)[:, None] // q ** np.arange(length)[::-1] % q
+def every_vector(q, length, start=0, count=None):
+    """Or only `count` of them, from number `start` on."""
+    return (
+        np.arange(start, min(q**length, start + (count or q**length)))[:, None]
+        // q ** np.arange(length)[::-1]
+        % q
+    )
 
 
-def every_coset(code):
+def every_coset(code, start=0, count=None):
     """One wire word for each syndrome, each on a codeword of its own."""
-    parities = every_vector(code.field.order, code.n - code.k)
-    words = code.from_wire(random_codewords(code, len(parities), np.random.default_rng(0)))
+    parities = every_vector(code.field.order, code.n - code.k, start, count)
+    words = code.from_wire(random_codewords(code, len(parities), np.random.default_rng(start)))
     words[:, code.parity_positions] = code.field.add(words[:, code.parity_positions], parities)
     return code.to_wire(words)
 

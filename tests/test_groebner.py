@@ -63,7 +63,7 @@ def singular_basis(code, printed):
         ("qr31", 2),
         ("bch15", 3),
         ("even15", 2),
-        slow("golay23", 3),
+        ("golay23", 3),
         slow("qr31", 3),
     ],
 )

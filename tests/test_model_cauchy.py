@@ -33,15 +33,17 @@ def doubly_extended(q, d):
         pytest.param(q, d, marks=[pytest.mark.full] * (q ** (d - 1) > 300_000))
         for q in (2, 3, 4, 5, 7, 8)
         for d in range(2, q + 2)
-        if q ** (d - 1) < 10**7
     ],
 )
 def test_every_syndrome_of_a_doubly_extended_code(q, d):
     code = doubly_extended(q, d)
     assert (code.n, code.d) == (q + 1, d)
-    words = brute_force.every_coset(code)
-    for method in METHODS:
-        brute_force.assert_agrees(code, decode(code, words, method=method), words)
+    seen = 0
+    for start in range(0, q ** (d - 1), 1 << 19):
+        seen += len(words := brute_force.every_coset(code, start, 1 << 19))
+        for method in METHODS:
+            brute_force.assert_agrees(code, decode(code, words, method=method), words)
+    assert seen == q ** (d - 1)
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -156,7 +156,11 @@ def tally(code: Code, sent: Array, received: Array, decoded: Decoded, radius: in
 
 
 def _wilson(rate: float, trials: float) -> Rate:
+    """Wilson's interval with the continuity correction, without which a few events give too narrow a one."""
     pull = _Z**2 / trials
-    middle, reach = rate + pull / 2, sqrt(pull * rate * (1 - rate) + pull**2 / 4)
-    high = (middle + reach) / (1 + pull)
-    return Rate(rate, min(rate**2 / (middle + reach), rate), min(max(high, rate), 1.0))
+
+    def scaled_end(share: float) -> float:
+        return share + pull / 2 + sqrt(pull * share * (1 - share) + pull**2 / 4)
+
+    less, more = max(rate - 0.5 / trials, 0), min(rate + 0.5 / trials, 1)
+    return Rate(rate, less**2 / scaled_end(less), 1.0 if more == 1 else scaled_end(more) / (1 + pull))

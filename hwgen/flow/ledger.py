@@ -38,8 +38,9 @@ def write(
 
 def check_room(folder: Path, names: Iterable[str]) -> None:
     """Refuse now, before a long job, a folder that `write` would refuse after it."""
-    with _staging(folder):
-        for name in set(names) - _read(folder).keys():
+    nearest = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
+    with _staging(nearest):
+        for name in sorted(set(names) - _read(folder).keys()):
             if os.path.lexists(folder / name):
                 raise _in_the_way(folder / name)
 

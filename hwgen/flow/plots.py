@@ -76,33 +76,32 @@ def plot_exploration(code: Code, device: str, rows: Rows, speed: str) -> Figure:
         axes.plot(row["estimate"], row[speed], color=_GREY, marker="|")
     best = sorted((row["lut"], row[speed]) for row in measured if row["best"])
     front: dict[str, Any] = {"color": "black", "lw": 0.8, "ls": "--", "marker": "o", "ms": 13, "mfc": "none"}
-    axes.plot(*zip(*best, strict=True), drawstyle="steps-post", label="best (Pareto front)", **front)
+    axes.plot(*zip(*best, strict=True), label="best (Pareto front)", **front)
     axes.set(xscale="log", yscale="log")
     axes.margins(0.12)
     _grid(axes, "xy")
     estimate = Line2D([], [], color=_GREY, lw=0.6, marker="|", label="the cost model's estimate")
     axes.legend(handles=[*axes.get_legend_handles_labels()[0], estimate], loc="lower right", fontsize="small")
-    _label(figure, axes, [(row["lut"], row[speed], f"{row['choice']}: {_shape(row)}") for row in measured])
+    _label(figure, axes, measured, speed)
     return figure
 
 
-def _shape(row: dict[str, Any]) -> str:
-    return f"w{row['width']}, {row['cycles_per_word']} clk"
-
-
-def _label(figure: Figure, axes: Axes, points: list[tuple[float, float, str]]) -> None:
-    """Put each text on the side of its point where it covers least."""
+def _label(figure: Figure, axes: Axes, rows: Rows, speed: str) -> None:
+    """Put each point's text where it covers least, and by preference away from the front."""
     figure.draw_without_rendering()
-    spots = [Bbox([spot - 8, spot + 8]) for spot in axes.transData.transform([each[:2] for each in points])]
-    for x, y, text in points:
-        note = axes.annotate(text, (x, y), (0, 0), textcoords="offset points", size="x-small", va="center")
+    points = [(row["lut"], row[speed]) for row in rows]
+    taken = [Bbox([spot - 8, spot + 8]) for spot in axes.transData.transform(points)]
+    for row, point in zip(rows, points, strict=True):
+        text = f"{row['choice']}: w{row['width']}, {row['cycles_per_word']} clk"
+        note = axes.annotate(text, point, (0, 0), textcoords="offset points", size="x-small", va="center")
 
         def covered(offset: tuple[int, int], note: Any = note) -> int:
             note.set(position=offset, ha="left" if offset[0] > 0 else "right")
-            return note.get_window_extent().count_overlaps(spots)
+            return note.get_window_extent().count_overlaps(taken)
 
-        covered(min(((dx, dy) for dy in (9, -9, 0, 18, -18) for dx in (-9, 9)), key=covered))
-        spots.append(note.get_window_extent())
+        side = 1 if row["best"] else -1
+        covered(min(((side * dx, side * dy) for dx in (-7, 7) for dy in (9, -9, 18, -18)), key=covered))
+        taken.append(note.get_window_extent())
 
 
 def _title(code: Code) -> str:
@@ -114,7 +113,7 @@ def _grid(axes: Axes, plain: str) -> None:
     for axis in (getattr(axes, f"{name}axis") for name in plain):
         low, high = axis.get_view_interval()
         decades = log10(high / low)
-        steps = (1,) if decades > 2.5 else (1, 2, 5) if decades > 0.8 else (1, 1.5, 2, 3, 4, 5, 7)
+        steps = (1,) if decades > 3 else (1, 2, 5) if decades > 1.1 else (1, 1.5, 2, 3, 4, 5, 7)
         axis.set_major_locator(LogLocator(subs=steps))
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axis.set_minor_formatter(NullFormatter())

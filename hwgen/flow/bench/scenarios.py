@@ -180,7 +180,7 @@ def _waveform(trace: list[dict[str, int]], most: int = 160) -> dict[str, Any]:
         for side in "sm":
             moved = [i for i in clocks if trace[i][f"{side}_axis_tvalid"] and trace[i][f"{side}_axis_tready"]]
             marks += [moved[0], moved[-1]]
-        clocks = [i for i in clocks if any(abs(i - mark) <= 8 for mark in marks)]
+        clocks = [i for i in clocks if any(abs(i - mark) <= 16 for mark in marks)]
     return {"clocks": clocks, "ports": {port: [f"{trace[i][port]:x}" for i in clocks] for port in trace[0]}}
 
 

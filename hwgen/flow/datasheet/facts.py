@@ -6,6 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping
 from decimal import Decimal, localcontext
+from itertools import groupby
 from math import exp
 from typing import Any
 
@@ -64,20 +65,28 @@ def _chance(logarithm: float) -> str:
 
 def _blocks(component: Shell, top: str, verilog: str) -> list[dict[str, Any]]:
     """The core's blocks in order, and which feed which. Numbered copies count as one."""
-    feeds = wiring(verilog, f"{top}_core")
-    blocks: dict[str, dict[str, Any]] = {}
-    for name, part in component._core.parts:
-        if name in feeds:  # Yosys drops a block that nothing reads
-            kind = name.rstrip("0123456789")
-            block = blocks.setdefault(kind, {"name": kind, "count": 0, "latency": 0, "luts": 0, "after": []})
-            block |= {"count": block["count"] + 1, "luts": block["luts"] + round(part.luts)}
-            block["latency"] = max(block["latency"], part.latency)
-    blocks[SINK] = {"name": SINK, "after": []}
-    order = [SOURCE, *blocks]
-    for at, (kind, block) in enumerate(blocks.items(), 1):
-        sources = {each for name in feeds if name.rstrip("0123456789") == kind for each in feeds[name]}
-        block["after"] = [each for each in order[:at] if each in {s.rstrip("0123456789") for s in sources}]
-    return list(blocks.values())
+    feeds: dict[str, set[str]] = defaultdict(set)
+    for name, sources in wiring(verilog, f"{top}_core").items():
+        feeds[_kind(name)].update(map(_kind, sources))
+    blocks: list[dict[str, Any]] = []
+    for kind, copies in groupby(component._core.parts, lambda each: _kind(each[0])):
+        parts = [part for _, part in copies]
+        latency, luts = max(part.latency for part in parts), round(sum(part.luts for part in parts))
+        if kind in feeds and (latency or luts):
+            blocks.append({"name": kind, "count": len(parts), "latency": latency, "luts": luts})
+            continue
+        for sources in feeds.values():  # it is only wires, or Yosys found that nothing reads it
+            sources |= feeds[kind] if kind in sources else set()
+    blocks.append({"name": SINK})
+    order = [SOURCE, *(block["name"] for block in blocks)]
+    return [
+        block | {"after": [each for each in order[:at] if each in feeds[block["name"]]]}
+        for at, block in enumerate(blocks, 1)
+    ]
+
+
+def _kind(name: str) -> str:
+    return name.rstrip("0123456789")
 
 
 def wiring(verilog: str, module: str) -> dict[str, set[str]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Set
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
@@ -10,7 +11,6 @@ from hwgen.flow.core import Part
 
 _LEFT, _ROW, _HIGH = 112, 26, 16
 _DIGITS, _DIGIT_WIDTH = 8, 7
-_CONTEXT = 2  # the idle clocks that stay next to a beat
 _SPACE = 980
 
 
@@ -56,16 +56,13 @@ def lay_out(recorded: dict[str, Any], part: Part, n: int) -> Waveform:
         ]
         for side in "sm"
     }
-    near = {
-        clock + step for side in beats.values() for clock in side for step in range(-_CONTEXT, _CONTEXT + 1)
-    }
-    shown = [clock for clock in samples if clock in near]
     changed = _changed(samples, beats, part, n)
 
     bits = part.width * part.symbol_bits
     digits = -(-bits // 4)
-    least = 10 if bits == 1 else min(digits, _DIGITS) * _DIGIT_WIDTH + 6
-    cell = max(least, min((_SPACE - _LEFT) // (len(shown) + 3), 40)) // 2 * 2
+    least = 11 if digits == 1 else len(_clipped("0" * digits)) * _DIGIT_WIDTH + 5
+    shown = _shown(samples.keys(), beats, (_SPACE - _LEFT) // least - 4)
+    cell = max(least, min((_SPACE - _LEFT - 48) // len(shown), 40))
     places, gaps, x = {}, [], _LEFT
     for clock in shown:
         if places and clock - 1 not in places:
@@ -77,7 +74,7 @@ def lay_out(recorded: dict[str, Any], part: Part, n: int) -> Waveform:
         steps = []
         for clock, halves in levels.items():
             steps.append("" if clock - 1 in places else f"M{places[clock]} {_HIGH * (1 - halves[0])}")
-            steps += [f"V{_HIGH * (1 - level)}h{cell // len(halves)}" for level in halves]
+            steps += [f"V{_HIGH * (1 - level)}h{cell / len(halves):g}" for level in halves]
         return "".join(steps)
 
     def bus(port: str) -> list[Value]:
@@ -90,9 +87,8 @@ def lay_out(recorded: dict[str, Any], part: Part, n: int) -> Waveform:
                 values.append(Value(start, places[clocks[-1]] + cell - start, "", "idle", ""))
             for clock in clocks * valid:
                 whole = f"{samples[clock][port]:0{digits if port.endswith('tdata') else 1}x}"
-                text = whole if len(whole) <= _DIGITS else whole[: _DIGITS - 1] + "…"
                 kind = "changed" if (port, clock) in changed else "data"
-                values.append(Value(places[clock], cell, text, kind, whole))
+                values.append(Value(places[clock], cell, _clipped(whole), kind, whole))
         return values
 
     widths = part.inputs | part.outputs
@@ -112,6 +108,22 @@ def lay_out(recorded: dict[str, Any], part: Part, n: int) -> Waveform:
         if all(abs(places[clock] - at) >= 8 * len(str(clock)) for at, _ in ticks):
             ticks.append((places[clock], clock - beats["s"][0]))
     return Waveform(x + 16, (len(traces) + 1) * _ROW, traces, ticks, gaps, bool(changed))
+
+
+def _shown(clocks: Set[int], beats: dict[str, list[int]], room: int) -> list[int]:
+    """The beats, and a little of the quiet around them. Short of room, the first and last beats alone."""
+    for reach in range(len(clocks), 0, -1):
+        kept = [clock for side in beats.values() for clock in side[:reach] + side[-reach:]]
+        edges = [side[0] - i for side in beats.values() for i in (1, 2)] + [
+            side[-1] + 1 for side in beats.values()
+        ]
+        if len(shown := clocks & {*kept, *edges}) <= room:
+            break
+    return sorted(shown)
+
+
+def _clipped(text: str) -> str:
+    return text if len(text) <= _DIGITS else f"{text[:4]}…"
 
 
 def _changed(

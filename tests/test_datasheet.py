@@ -1,0 +1,229 @@
+"""The datasheet: that it tells the truth about its folder, and that its text stays text."""
+
+import json
+import re
+import shutil
+from html.parser import HTMLParser
+from xml.etree.ElementTree import TreeBuilder
+
+import pytest
+
+from hwgen import _tools, codes
+from hwgen.cli import main
+from hwgen.flow.core import Core
+from hwgen.flow.datasheet import diagram, waveform
+from hwgen.flow.datasheet.facts import _miscorrection
+from hwgen.flow.generate import generate
+from hwgen.flow.verify import verify
+from hwgen.rtl.options import Options
+
+MARKUP = '</pre><script>alert("&amp;")</script>{{ 7 * 7 }}'
+SYNTHESIS = {"device": "a device", "tools": {"yosys": "1"}}
+SYNTHESIS["decoder"] = {"lut": 4321, "ff": 2, "bram": 0, "fits": None}
+SYNTHESIS["decoder"] |= dict.fromkeys(("mhz", "mbit_s", "mbit_s_per_lut"))
+
+
+class Page(HTMLParser):
+    """A folder's datasheet as a tree. Building it fails if the tags do not nest."""
+
+    def __init__(self, folder):
+        super().__init__()
+        self.builder, self.source = TreeBuilder(), (folder / "datasheet.html").read_text("utf-8")
+        self.feed(self.source)
+        self.root = self.builder.close()
+
+    def handle_starttag(self, tag, attributes):
+        self.builder.start(tag, dict(attributes))
+        if tag == "meta":
+            self.builder.end(tag)
+
+    def handle_endtag(self, tag):
+        assert self.builder.end(tag).tag == tag
+
+    def handle_data(self, data):
+        self.builder.data(data)
+
+    def find(self, name):
+        return self.root.find(f".//*[@id='{name}']")
+
+    def text(self, name=None):
+        return "".join((self.find(name) if name else self.root).itertext())
+
+    def rows(self, name):
+        return [["".join(cell.itertext()) for cell in row] for row in self.find(name)]
+
+
+@pytest.fixture(scope="module")
+def cores(tmp_path_factory):
+    """Their names begin alike, to tempt their modules' names to clash."""
+    designs = {
+        "a": (codes.load("qr17"), Options(arch="ifbma", form="paper", width=3)),
+        "a_decoder": (codes.load("golay24"), Options(arch="trap")),
+        "a_decoder_core": (codes.load("rs", n=7, k=3, mask="1f"), Options(erasures=True, on_failure="flag")),
+    }
+    root = tmp_path_factory.mktemp("cores")
+    return {name: generate(*design, root / name, name) for name, design in designs.items()}
+
+
+@pytest.fixture(scope="module")
+def verified(cores, tmp_path_factory):
+    folder = shutil.copytree(cores["a"].folder, tmp_path_factory.mktemp("verified") / "a")
+    assert verify(Core.open(folder), words=1)["passed"]
+    return folder
+
+
+@pytest.fixture
+def folder(verified, tmp_path):
+    return shutil.copytree(verified, tmp_path / "a")
+
+
+def test_a_fresh_page_claims_nothing_and_needs_nothing(cores):
+    page = Page(cores["a"].folder)
+    assert "not been verified" in page.text("verdict") and page.find("decoder-clk") is None
+    assert not re.search(r"https?:|//|<script|<link|<img|src=|@import|url\([^#]", page.source)
+    assert {link.get("href")[1:] for link in page.root.iter("a")} <= {e.get("id") for e in page.root.iter()}
+
+
+def test_the_ports_are_the_verilogs(cores):
+    for core in cores.values():
+        rows = Page(core.folder).rows("port-table")[1:]
+        for column, part in enumerate(core.parts, 2):
+            module = re.search(
+                rf"(?ms)^module {part.top}\(.*?^endmodule", core.sources[part.files[0]].decode()
+            )
+            declared = re.findall(r"(?m)^  (in|out)put (?:\[(\d+):0\] )?(\w+);", module[0])
+            stated = {(row[0], row[1], row[column]) for row in rows if row[column] != "–"}
+            assert stated == {(port, way, str(int(top or 0) + 1)) for way, top, port in declared}
+
+
+def test_several_cores_can_be_pasted_into_one_design(cores, tmp_path):
+    pasted = [Page(core.folder).text(f"paste-{part.role}") for core in cores.values() for part in core.parts]
+    lines = ["`default_nettype none", "module top(input wire clk, rst);", *pasted, "endmodule"]
+    (tmp_path / "top.v").write_text("\n".join(lines))
+    sources = [str(core.folder / name) for core in cores.values() for name in core.sources]
+    done = _tools.find("icarus").run("-g2005", "-Wall", "-s", "top", *sources, "top.v", cwd=tmp_path)
+    assert (done.status, done.output) == (0, "")
+
+
+@pytest.mark.parametrize(
+    ("name", "links", "absent"),
+    [
+        ("a", "syndromes>formulas formulas>ifbma ifbma>search buffer>correction release>output", "erasures"),
+        ("a_decoder", "framer>remainder remainder>guesses guesses>output framer>output", "ifbma search"),
+        ("a_decoder_core", "erasures>ifbma syndromes>ifbma correction>output", "release formulas"),
+    ],
+)
+def test_the_diagram_has_the_blocks_of_its_core(cores, name, links, absent):
+    core = cores[name]
+    blocks = core.manifest["datasheet"]["blocks"]["decoder"]
+    assert {f"{source}>{block['name']}" for block in blocks for source in block["after"]} >= set(
+        links.split()
+    )
+    drawn = {box.find("text").text.split()[0] for box in Page(core.folder).root.find(".//svg").iterfind("g")}
+    assert drawn == {"framer", *(block["name"] for block in blocks)} and drawn.isdisjoint(absent.split())
+    assert all(f" u_{each}".encode() in core.sources[f"rtl/{name}_decoder.v"] for each in drawn - {"output"})
+    boxes = diagram.lay_out(blocks).boxes
+    assert len({(box.x, box.y) for box in boxes}) == len(boxes)
+
+
+def test_the_formulas_size_is_that_of_the_command(cores, capsys):
+    assert main(["info", "qr17", "--arch", "trap"]) == 0
+    unknown = re.search(r"unknown syndromes: (S\d+)\n", capsys.readouterr().out)[1]
+    assert main(["formula", "qr17", "--for", unknown, "--form", "paper", "--json"]) == 0
+    terms = len(json.loads(capsys.readouterr().out)["pieces"][0]["numerator"])
+    assert f"1 formula in the known syndromes, of {terms} terms" in Page(cores["a"].folder).text("formulas")
+    assert "no computed formula" in Page(cores["a_decoder"].folder).text("formulas")
+
+
+def test_the_golay_code_miscorrects_every_odd_pattern(cores):
+    """Each of its odd cosets has a leader within the radius. Of the sextets, 759 * 28 lie in an octad."""
+    errors, chances = Page(cores["a_decoder"].folder).rows("chances")
+    assert errors[1:5] == ["4", "5", "6", "7"]
+    assert chances[1:] == ["0", "1", f"{759 * 28 / 134596:.3g}", "1", f"{2325 / 4096:.3g}"]
+
+
+def test_a_chance_may_be_too_small_for_a_float():
+    found = _miscorrection(codes.load("rs", n=1023, k=523))
+    assert found["exact"] and re.fullmatch(r"\d\.\d\de-[4-9]\d\d", found["noise"])
+    assert not _miscorrection(codes.load("linux-nand-bch8-512"))["exact"]
+
+
+def test_the_waveform_shows_a_word_being_corrected(verified):
+    page, core = Page(verified), Core.open(verified)
+    assert "passed" in page.text("verdict")
+
+    def word(port):
+        beats = page.find(f"decoder-{port}").findall("g")
+        bits = "".join(f"{int(beat.find('text').text, 16):03b}" for beat in beats)[:17]
+        return [int(bit) for bit in bits], {
+            i for i, beat in enumerate(beats) if beat.get("class") == "changed"
+        }
+
+    (received, marked), (decoded, also_marked) = word("s_axis_tdata"), word("m_axis_tdata")
+    errors = [i for i in range(17) if received[i] != decoded[i]]
+    assert core.code.contains(decoded) and len(errors) == 2
+    assert marked == also_marked == {i // 3 for i in errors}
+    part = core.part("decoder")
+    recorded = core.results()["verify-icarus"]["decoder"]["measured"]["waveform"]
+    assert {clock for _, clock in waveform.lay_out(recorded, part, 17).ticks} >= {0, part.latency}
+
+
+def test_results_of_older_verilog_are_not_shown(folder):
+    before = Core.open(folder)
+    before.store("synth-gowin", SYNTHESIS)
+    assert "4321" in Page(folder).text()
+    source = folder / "rtl/a_decoder.v"
+    source.write_text(source.read_text().replace(" ^ ", " | "))
+    before.store("synth-xilinx", SYNTHESIS)  # a run that began before the edit
+    page = Page(folder)
+    assert "not been verified" in page.text("verdict") and "rtl/a_decoder.v" in page.text("edited")
+    assert "4321" not in page.text() and page.find("decoder-clk") is None
+    assert "synth-gowin, synth-xilinx, verify-icarus" in page.text("outdated")
+    assert main(["verify", str(folder), "--words", "1"]) == 1
+    assert "FAILED" in Page(folder).text("verdict")
+
+
+def test_a_synthesis_that_breaks_still_withdraws_the_old_results(folder):
+    (folder / "rtl/a_decoder.v").write_text("module")
+    assert main(["synth", str(folder), "--target", "gowin"]) == 2
+    assert "not been verified" in Page(folder).text("verdict")
+
+
+def test_generating_the_same_verilog_keeps_the_page(folder):
+    before = Page(folder).source
+    generate(codes.load("qr17"), Options(arch="ifbma", form="paper", width=3), folder, "a")
+    assert Page(folder).source == before
+
+
+def test_text_stays_text(folder):
+    manifest = json.loads((folder / "core.json").read_text())
+    manifest["command"] = manifest["name"] = manifest["datasheet"]["notes"][0] = MARKUP
+    (folder / "core.json").write_text(json.dumps(manifest))
+    core = Core.open(folder)
+    failure = {"passed": False, "decoder": {"top": "a", "passed": False, "failure": f"{MARKUP}\ud800"}}
+    core.store("verify-verilator", core.results()["verify-icarus"] | failure)
+    core.store("synth-gowin", SYNTHESIS | {"device": MARKUP})
+    page = Page(folder)
+    assert "<script" not in page.source and "49" not in page.text("verdict")
+    for tag in ("title", "h1", "li", "pre", "h3"):
+        assert any(MARKUP in "".join(each.itertext()) for each in page.root.iter(tag))
+    assert f"FAIL: {MARKUP}" in page.text()
+
+
+def test_a_code_files_text_stays_a_comment_in_the_verilog(tmp_path):
+    (tmp_path / "c.toml").write_text('family = "bch"\nn = "7\\r\\n"\nk = 4\nmask = "\\r15\\n"\nname = "c"\n')
+    assert main(["generate", str(tmp_path / "c.toml"), "--out", str(tmp_path / "c")]) == 0
+    header = (tmp_path / "c/rtl/c_decoder.v").read_bytes().partition(b"\n\n")[0]
+    assert b"Generated by" in header and all(re.fullmatch(rb"//[ -~]*", line) for line in header.split(b"\n"))
+
+
+def test_damaged_files_cost_no_result_and_no_file_of_the_users(folder, caplog):
+    core = Core.open(folder)
+    (folder / "datasheet.html").write_text("my notes")
+    core.store("synth-ecp5", {"decoder": []})
+    assert "synth-ecp5" in Page(folder).text("unreadable") and "passed" in Page(folder).text("verdict")
+    assert (folder / "datasheet.html.edited").read_text() == "my notes"
+    (folder / "core.json").write_text(json.dumps(core.manifest | {"datasheet": {"blocks": 1}}))
+    core.store("synth-gowin", SYNTHESIS)
+    assert "synth-gowin" in core.results() and not (folder / "datasheet.html").exists()
+    assert "no datasheet" in caplog.text
