@@ -34,7 +34,8 @@ CORES = [
     "rs --n 7 --k 4 --extend 1",
     "rs --n 7 --k 5 --extend 2 --width 4 --output message --framing tlast",
     "cauchy --q 8 --k 5",
-    "cauchy --q 16 --k 3 --locations 7,inf,0,2,9,12,5,1 --multipliers 1,5,3,9,2,2,15,4 --width 3 --mask 0x9e1",
+    "cauchy --q 16 --k 3 --locations 7,inf,0,2,9,12,5,1 --multipliers 1,5,3,9,2,2,15,4"
+    " --width 3 --mask 0x9e1",
     # Linear
     "linear --check-matrix HAMMING --width 4 --output message",
     "linear --check-matrix SECDED --width 72",

@@ -1,4 +1,4 @@
-"""The words that Reed-Solomon decoders get wrong, sent through the Verilog. No answer comes from the model."""
+"""The words that Reed-Solomon decoders get wrong, through the Verilog. No answer comes from the model."""
 
 import json
 from dataclasses import replace

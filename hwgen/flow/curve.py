@@ -127,8 +127,8 @@ def _checked(p: Iterable[float], link: Channel) -> list[float]:
 
 def _spread(link: Channel, words: int) -> list[float]:
     """From where these words would show some twenty errors, to where most words are lost."""
-    ends = (link.chance_for(rate) for rate in (min(20 / words, 0.05), 0.8))
-    return sorted({min(float(f"{each:.3g}"), link.worst) for each in np.geomspace(*ends, _POINTS)})
+    low, high = (link.chance_for(rate) for rate in (min(20 / words, 0.05), 0.8))
+    return sorted({min(float(f"{each:.3g}"), link.worst) for each in np.geomspace(low, high, _POINTS)})
 
 
 def _simulate(

@@ -49,9 +49,9 @@ def plan(core: Core, words: int | None = None) -> dict[str, Plan]:
         sources["cosets"] = max(cosets - count_patterns(code, False), 0)  # the patterns reach the others
     if (clocks := sum(sources.values()) * decoder.cycles_per_word) > MAX_CLOCKS:
         raise LimitError(
-            f"an exhaustive run is out of reach: {decoder.top} has {_amount(sources['patterns'])} correctable "
-            f"patterns, the run would take {_amount(clocks)} clocks, and the limit is {MAX_CLOCKS:,}. "
-            "Add --words N to run a random sample of N words at the same speed"
+            f"an exhaustive run is out of reach: {decoder.top} has {_amount(sources['patterns'])} "
+            f"correctable patterns, the run would take {_amount(clocks)} clocks, and the limit is "
+            f"{MAX_CLOCKS:,}. Add --words N to run a random sample of N words at the same speed"
         )
     messages = code.field.order**code.k
     # Every message, as long as the encoder does not become the larger part of the run.

@@ -47,7 +47,8 @@ def plot_curve(channel: Channel, rows: Rows) -> Figure:
 
 def _measured(axes: Axes, rows: Rows, key: str, at: int, name: str) -> None:
     p, value, low, high = np.array([[r["p"], r[key], r[f"{key}_low"], r[f"{key}_high"]] for r in rows]).T
-    seen, style = value > 0, {"color": _COLOURS[at], "ls": "", "ms": 4}
+    seen = value > 0
+    style: dict[str, Any] = {"color": _COLOURS[at], "ls": "", "ms": 4}
     if seen.any():
         bars, label = [(value - low)[seen], (high - value)[seen]], f"{name}: simulated, 95% interval"
         axes.errorbar(p[seen], value[seen], bars, marker=_MARKERS[at], capsize=3, label=label, **style)

@@ -29,7 +29,7 @@ class Unreadable(Exception):
 
 @dataclass(frozen=True)
 class Verdict:
-    """`status` is "proved" for all time, "bounded" to the first `depth` clocks, or "failed" in clock `depth`."""
+    """`status` is "proved" for all time, "bounded" to `depth` clocks, or "failed" in clock `depth`."""
 
     status: str
     depth: int | None = None

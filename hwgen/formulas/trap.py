@@ -139,7 +139,8 @@ def _count(n: int, t: int) -> int:
 
 def _patterns(n: int, t: int) -> Array:
     """Every set of at most t positions below n, as ascending rows padded with n."""
-    rows, last = np.zeros((1, 0), np.int16), np.array([-1])
+    rows: np.ndarray = np.zeros((1, 0), np.int16)
+    last = np.array([-1])
     for _ in range(t):
         choices = np.maximum(n - last, 1)
         last = n + 1 + np.arange(choices.sum()) - np.repeat(np.cumsum(choices), choices)

@@ -63,7 +63,7 @@ class Correction(Block):
         self._extension = Extension(code, width) if extension else None
         self._counted = 1 + count_latency(width) + (frame.beats > 1)
         self._known = max(
-            self._counted, 3 * bool(self._recheck), 1 + (self._extension.latency if extension else 0)
+            self._counted, 3 * bool(self._recheck), 1 + (self._extension.latency if self._extension else 0)
         )
         self.latency = self._known + bool(extension) + 2
         bits, roots = (

@@ -33,7 +33,7 @@ def lfsr_next(state: Value) -> Value:
 
 
 def _short_cycle(period: int) -> list[int]:
-    """A cycle of the LFSR that closes when the last state's feedback is inverted; Golomb shows that one exists."""
+    """A cycle of the LFSR that closes when the last state's feedback is inverted (Golomb: one exists)."""
     cycle = np.array(lfsr_states(period.bit_length()))
     if period == len(cycle):
         return np.roll(cycle, -2).tolist()  # state 1 comes before the last, and its zeros give it away

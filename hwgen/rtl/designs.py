@@ -87,8 +87,8 @@ def designs(code: Code, options: Options) -> list[Design]:
         return within(cycles)
     possible = bisect_left(range(cycles), True, cycles // 2, key=partial(fits, luts=luts))
     raise LimitError(
-        f"--cycles {options.cycles} is impossible for {code.name} with --arch {options.arch} within the limit "
-        f"of {MAX_LUTS:,} LUTs: the least is --cycles {possible}"
+        f"--cycles {options.cycles} is impossible for {code.name} with --arch {options.arch} within the "
+        f"limit of {MAX_LUTS:,} LUTs: the least is --cycles {possible}"
     )
 
 

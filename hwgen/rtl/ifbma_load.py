@@ -84,7 +84,7 @@ class StreamedLoad(ParallelLoad):
         moves = max(move for arrivals in self._delta.values() for move, _ in arrivals)
         self._moves = max([moves, *(move for each in self._theta.values() for move, _ in each)])
         self.reads = self._moves * clocks + 1
-        merges = sum(reduction_luts(len(each) + 2 - rest) for each in self._delta.values())
+        merges: float = sum(reduction_luts(len(each) + 2 - rest) for each in self._delta.values())
         merges += sum(reduction_luts(len(each)) + 1.2 for each in self._theta.values())
         roots = [j for each in self._theta.values() for _, j in each]
         self.luts = equation.field.m * (merges - 1) + self._squarer_luts(roots) + self._moves + 3

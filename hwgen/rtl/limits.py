@@ -40,7 +40,8 @@ def resolve(code: Code, options: Options) -> Options:
     if options.cycles and options.cycles < (beats := -(-code.n // options.width)):
         raise InputError(
             f"--cycles {options.cycles} is impossible: at --width {options.width} a word takes {beats} "
-            f"clocks to arrive, so the least is --cycles {beats}; or give --width {-(-code.n // options.cycles)}"
+            f"clocks to arrive, so the least is --cycles {beats}; "
+            f"or give --width {-(-code.n // options.cycles)}"
         )
     return replace(options, first_lane=options.first_lane or ("high" if code.field.m == 1 else "low"))
 
@@ -71,8 +72,8 @@ def check_decoder(code: Code, options: Options) -> None:
         or (code.extension and code.family == "rs")
     ):
         raise InputError(
-            f"--erasures in hardware is for BCH and unextended Reed-Solomon codes, and {code.name} is neither: "
-            "drop it, or decode erasures in software with `hwgen decode`"
+            f"--erasures in hardware is for BCH and unextended Reed-Solomon codes, and {code.name} is "
+            "neither: drop it, or decode erasures in software with `hwgen decode`"
         )
     if options.arch not in ("auto", "ifbma"):
         raise InputError(f"--erasures does not go with --arch {options.arch}: choose --arch ifbma")

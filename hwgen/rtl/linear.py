@@ -103,7 +103,7 @@ def share_gates(matrix: Array) -> tuple[list[list[int]], list[list[int]]]:
         if gain <= 0:
             together[firsts, partners[firsts]] = 0
             continue
-        rest[np.ix_(users, group)] = 0
+        rest[np.ix_(users, np.array(group))] = 0
         terms[users] -= len(group) - 1
         for i, counts in zip(group, rest[:, group].T @ rest, strict=True):
             together[i, i + 1 :], together[:i, i] = counts[i + 1 :], counts[:i]

@@ -82,6 +82,7 @@ def forney(code: CyclicCode, degree: int, evaluator: Sequence[int] = ()) -> tupl
     locator, terms = range(degree + 1), range(degree + 1, degree + 1 + len(evaluator))
     exponents = [exponent - (degree + 1) // 2 for exponent in (*locator, *evaluator)]
     divides = bool(evaluator) and code.field.order > 2
+    sums: Sequence[Sequence[int]]
     sums = [locator[::2], locator[1::2], terms] if divides else [locator, terms][: 1 + bool(evaluator)]
     if not evaluator and degree:  # the middle term never changes, and the test for zero can take it in
         sums = [[j for j in locator if exponents[j]], [exponents.index(0)]]

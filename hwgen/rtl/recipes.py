@@ -30,11 +30,8 @@ class _Run:
 
 def berlekamp_massey(code: CyclicCode, form: str, erasures: bool) -> Recipe:
     """The paper's decoder: fill in the window, then solve the key equation."""
-    window, at_zero, at_infinity = _extended_window(code, erasures) or (
-        choose_window(code, erasures),
-        None,
-        None,
-    )
+    extended = _extended_window(code, erasures)
+    window, at_zero, at_infinity = extended or (choose_window(code, erasures), None, None)
     if at_zero is None and (code.field.order > 2 or erasures):
         window = _towards_zero(code, window)
     if erasures and window.unknown:
@@ -78,7 +75,7 @@ def berlekamp_massey(code: CyclicCode, form: str, erasures: bool) -> Recipe:
 
 
 def _towards_zero(code: CyclicCode, window: Window) -> Window:
-    """The window or its reverse, whichever ends nearer to S_0: that makes the evaluator's constants sparse."""
+    """The window or its reverse, whichever ends nearer to S_0: the evaluator's constants are then sparse."""
     reverse = Window(
         1 - window.start - window.length, -window.step, window.length, window.indices[::-1], window.unknown
     )
@@ -87,7 +84,7 @@ def _towards_zero(code: CyclicCode, window: Window) -> Window:
 
 
 def _extended_window(code: CyclicCode, erasures: bool) -> tuple[Window, int | None, int | None] | None:
-    """A window that the body's zeros cannot fill alone, and the extension symbols in its first and last places.
+    """A window that the body's zeros cannot fill alone, and the extension symbols at its two ends.
 
     Those symbols act as errors at 0 and at infinity. Berlekamp-Massey needs no help with 0, so a
     window that takes in the first extension symbol runs backwards, which puts that one there.
@@ -145,7 +142,7 @@ def peterson(code: CyclicCode, form: str) -> Recipe:
 
 
 def step_by_step(code: CyclicCode, form: str) -> Recipe:
-    """Up to two symbol errors, with no locator: the syndromes turn with the position, as in Meggitt's decoder.
+    """Up to two symbol errors, with no locator: the syndromes turn with the position, as Meggitt's do.
 
     An error at the position in hand adds the same to each turned syndrome R_i, so it drops out of
     U_i = R_i + R_(i+1). The position is in error if the U_i are those of one error fewer.
@@ -178,6 +175,7 @@ def step_by_step(code: CyclicCode, form: str) -> Recipe:
 def general_locator(code: CyclicCode, form: str) -> Recipe:
     """The general error locator polynomial: each coefficient is a formula in the known syndromes."""
     sigmas = tuple(locator_formula(code, j, form) for j in range(1, code.t + 1))
+    names = [f"sigma{j}" for j in range(1, code.t + 1)]
     run = _Run(code, _evaluator_window(code), form, everything=True)
 
     def coefficients(builder: Builder, known: Sequence[Sum], found: Sequence[Sum]) -> list[Sum]:
@@ -189,7 +187,7 @@ def general_locator(code: CyclicCode, form: str) -> Recipe:
         code=code,
         arch="locator",
         form=form,
-        summary=f"{_describe([f'sigma{j + 1}' for j in range(code.t)], sigmas, form)}{run.text}then a Chien search",
+        summary=f"{_describe(names, sigmas, form)}{run.text}then a Chien search",
         known=run.known,
         formulas=sigmas + run.formulas,
         finish=coefficients,

@@ -36,7 +36,7 @@ def scatter(code: CauchyCode) -> Scattered:
     unused = [z for z in (field.order, *range(field.order)) if z not in set(code.locations)][:2]
     extension = 2 - len(unused)
     body = code.n - extension
-    infinity, zero = [*code.locations[body:], *unused]
+    infinity, zero = list(code.locations[body:]) + unused
 
     def vanishing_at(point: int) -> Array:
         """The linear form that vanishes at a point, at every location."""

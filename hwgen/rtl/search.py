@@ -102,7 +102,7 @@ class Search(Block):
         return Mux(missed | miss, Const(most, len(degree)), degree) if self._polynomials.stepwise else degree
 
     def _to_wire(self) -> Array:
-        """A map from the locator field that is right on the symbols; what it does elsewhere is caught later."""
+        """A map from the locator field that is right on the symbols; the checks catch the rest."""
         code = self._code
         images = bit_matrix(code.embedding[plain_basis(code)], code.locator_field.m)
         return np.array([solve(GF(2), images.T, bit) for bit in np.eye(code.field.m, dtype=np.int64)])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -63,6 +64,7 @@ class Spatial(Stage):
             self._strobes.append(later(m, self._strobes[-1], self._period, self.interval, "level"))
         self._copies = {_alone(j): [_Copy(value, 0, self.interval - 1)] for j, value in enumerate(self.i)}
         self._serialisers: dict[Sum, _Copy] = {}
+        steps: dict[str, Callable[..., Value]]
         steps = {"product": self._product, "inverse": self._inverse, "select": self._select}
         for j in sorted(range(len(self.i), len(self._levels)), key=self._levels.__getitem__):
             node, due = self._program.nodes[j], self._levels[j] * self._period

@@ -105,7 +105,7 @@ class AtOnce(Guesses):
         if self._light:
             m.submodules.tests = tests = self._tests
             m.d.comb += tests.i.eq(self.i)
-            residue = register(m, *apply(m, self._select, [tests.o, syndrome], self._bits), "residue")
+            residue = register(m, apply(m, self._select, [tests.o, syndrome], self._bits)[0], "residue")
             trapped = register(m, tests.o.any(), "trapped")
             for position, reasons in enumerate(flips):
                 if hits := [tests.o[j] for j, guess in enumerate(self._light) if position in guess]:
@@ -134,13 +134,13 @@ class InTurn(Guesses):
         self._tables = rows[np.minimum(np.arange(lanes * rounds), len(rows) - 1)].reshape(lanes, rounds, -1)
         self._tests = [WeightTests(self._bits, [Ball(0, t)]) for _ in range(lanes)]
         self.latency = self._tests[0].latency + 3
-        self.luts = lanes * (len(self.i) + self._tests[0].luts) + look_up_luts(np.hstack(self._tables))
+        self.luts = lanes * (len(self.i) + self._tests[0].luts) + look_up_luts(np.hstack([*self._tables]))
         self.luts += (self._tables.any(axis=1).sum(axis=0) * 2 // 3 * (lanes > 1)).sum()
         self.luts += counter_luts(rounds) + self._report_luts()
 
     def elaborate(self, platform: object) -> Module:
         m, syndrome = Module(), resize(self.i, self._bits)
-        rows = look_up(m, Counter(m, self._rounds, self.advance, "round"), np.hstack(self._tables), "rows")
+        rows = look_up(m, Counter(m, self._rounds, self.advance, "round"), np.hstack([*self._tables]), "rows")
         syndrome, kept = register(m, syndrome, "syndrome"), []
         for lane, (tests, table) in enumerate(zip(self._tests, self._tables, strict=True)):
             m.submodules[f"lane{lane}"] = tests

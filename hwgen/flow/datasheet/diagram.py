@@ -32,7 +32,7 @@ class Diagram:
 
 def lay_out(blocks: list[dict[str, Any]]) -> Diagram:
     """`blocks` are in order, each `after` some earlier ones. An arrow that others imply is left out."""
-    records = {SOURCE: {"after": []}} | {block["name"]: block for block in blocks}
+    records = {block["name"]: block for block in [{"name": SOURCE, "after": []}, *blocks]}
     column: dict[str, int] = {}
     above: dict[str, set[str]] = {}
     edges = []

@@ -49,7 +49,8 @@ def refresh(folder: Path) -> None:
 def render(core: Core, edited: Sequence[str] = (), outdated: Sequence[str] = ()) -> bytes:
     """`edited` names Verilog that is not as hwgen wrote it, and `outdated` results of other Verilog."""
     facts, macros = core.manifest["datasheet"], _template("datasheet_parts.html.in").module
-    checks, syntheses, waves, unreadable = [], [], {}, []
+    waves: dict[str, Any] = {}
+    checks, syntheses, unreadable = [], [], []
     for name, result in core.results().items():
         try:
             if name.startswith("synth-"):

@@ -63,7 +63,8 @@ def lay_out(recorded: dict[str, Any], part: Part, n: int) -> Waveform:
     least = 11 if digits == 1 else len(_clipped("0" * digits)) * _DIGIT_WIDTH + 5
     shown = _shown(samples.keys(), beats, (_SPACE - _LEFT) // least - 4)
     cell = max(least, min((_SPACE - _LEFT - 48) // len(shown), 40))
-    places, gaps, x = {}, [], _LEFT
+    places: dict[int, int] = {}
+    gaps, x = [], _LEFT
     for clock in shown:
         if places and clock - 1 not in places:
             gaps.append(x + 8)
