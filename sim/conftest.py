@@ -1,14 +1,7 @@
-"""The `bench` fixture, which runs a test file's cocotb tests on one Amaranth component.
+"""Fixtures that run cocotb on one Amaranth component.
 
-    @cocotb.test()
-    async def squares(dut):
-        m = json.loads(os.environ["BENCH"])["m"]
-        ...
-
-    def test_squarer(bench):
-        bench(Squarer(GF(32)), m=5)
-
-The simulator imports the file afresh, so parameters travel as JSON in the variable BENCH.
+`play(component, timeline)` holds it to a `Timeline`. `bench(component, **parameters)` runs the cocotb
+tests of the calling file. The simulator imports that afresh, so parameters travel as JSON in BENCH.
 """
 
 import json
@@ -16,24 +9,37 @@ import tempfile
 from pathlib import Path
 
 import pytest
+from amaranth.lib.wiring import In
 
 from hwgen.flow.simulator import simulate
+from hwgen.rtl.verilog import emit
 
 
 @pytest.fixture
 def bench(request, tmp_path):
-    from hwgen.rtl.verilog import emit
-
-    def run(component, *, only=None, sim="icarus", **parameters):
+    def run(component, *, tests=request.path, only=None, sim="icarus", **parameters):
         """`only` is a pattern for the names of the cocotb tests to run."""
         work = Path(tempfile.mkdtemp(dir=tmp_path))
         source = work / "block.v"
         source.write_text(emit(component, "block", []))
         variables = {"BENCH": json.dumps(parameters)}
         done = simulate(
-            [source], "block", request.path, work, sim=sim, variables=variables, only=only, cpu_seconds=600
+            [source], "block", tests, work, sim=sim, variables=variables, only=only, cpu_seconds=600
         )
         if not done.ok:
             pytest.fail(f"{done.failed or 'no test passed'} in {work}\n{done.log.tail(60)}", pytrace=False)
+
+    return run
+
+
+@pytest.fixture
+def play(bench, tmp_path):
+    def run(component, timeline):
+        inputs, outputs = {}, {}
+        for path, member, port in component.signature.flatten(component):
+            if len(port):
+                (inputs if member.flow == In else outputs)["__".join(map(str, path))] = len(port)
+        (rows := tmp_path / "rows.json").write_text(json.dumps(timeline.rows(inputs, outputs)))
+        bench(component, tests=Path(__file__).with_name("timeline.py"), rows=str(rows))
 
     return run

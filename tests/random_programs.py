@@ -5,7 +5,8 @@ from random import Random
 from hwgen.formulas.program import Builder, Sum
 
 
-def random_program(field, nodes, seed, inputs=3):
+def random_program(field, nodes, seed, inputs=3, copies=True):
+    """Only a machine has use for `copies`."""
     rng, builder = Random(seed), Builder(field, inputs)
     values, unused = list(builder.inputs), []
 
@@ -23,7 +24,9 @@ def random_program(field, nodes, seed, inputs=3):
             parts.append(unused.pop())
         return builder.total(parts + [constant()] * (rng.random() < 0.2))
 
-    steps = [(builder.mul, 2)] * 6 + [(builder.select, 3), (builder.inverse, 1), (builder.copy, 1)]
+    steps = (
+        [(builder.mul, 2)] * 6 + [(builder.select, 3), (builder.inverse, 1)] + [(builder.copy, 1)] * copies
+    )
     for _ in range(nodes):
         step, operands = rng.choice(steps)
         rng.choice([values, unused]).append(step(*(operand() for _ in range(operands))))

@@ -13,6 +13,7 @@ from random import Random
 
 import numpy as np
 import pytest
+from faults import delayed, spoiled
 
 from hwgen import codes
 from hwgen.cli import main
@@ -38,47 +39,10 @@ def fancy(tmp_path_factory):
     return generate(code, replace(options, first_lane="high"), tmp_path_factory.mktemp("fancy"))
 
 
-def edited(core, role, edit):
-    name = core.part(role).files[0]
-    text = edit(core.sources[name].decode())
-    assert text != core.sources[name].decode()
-    return replace(core, sources={**core.sources, name: text.encode()})
-
-
-def spoiled(core, role="decoder", logic="", **ports):
-    """The core inside a module of the same name, which drives `ports` in its own way.
-
-    An output's true value is called PORT_true, and an input's expression is what the core is given.
-    """
-    part = core.part(role)
-    inputs = {"clk": 1} | part.inputs
-    header = [f"input [{width - 1}:0] {port}" for port, width in inputs.items()]
-    header += [f"output [{width - 1}:0] {port}" for port, width in part.outputs.items()]
-    links = [f".{port}({ports.get(port, port)})" for port in inputs]
-    links += [f".{port}({port}_true)" for port in part.outputs]
-    lines = [
-        f"module {part.top}({', '.join(header)});",
-        *(f"wire [{width - 1}:0] {port}_true;" for port, width in part.outputs.items()),
-        logic,
-        *(f"assign {port} = {ports.get(port, f'{port}_true')};" for port in part.outputs),
-        f"{part.top}_true inner({', '.join(links)});",
-        "endmodule\n",
-    ]
-    return edited(
-        core,
-        role,
-        lambda text: text.replace(f"module {part.top}(", f"module {part.top}_true(") + "\n".join(lines),
-    )
-
-
 def failure(core, role="decoder", **settings):
     outcome = verify_part(core, core.part(role), **{"words": 12} | settings)
     assert outcome["passed"] == ("failure" not in outcome)
     return outcome.get("failure", "")
-
-
-def delayed(expression, initial=0):
-    return f"reg was = {initial}; always @(posedge clk) was <= {expression};"
 
 
 FAULTS = {

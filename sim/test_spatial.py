@@ -1,0 +1,43 @@
+"""The sum-of-products unit with an operator for each step, against `Program.run` and real errors."""
+
+import numpy as np
+import pytest
+from timeline import Timeline, numbered
+
+from hwgen import GF, load, syndrome_formula
+from hwgen.formulas.compiler import compile_formulas
+from hwgen.formulas.program import Builder
+from hwgen.rtl.spatial import Spatial
+from tests.random_programs import random_program
+
+
+def check(play, stage, points, answers):
+    timeline, start = Timeline("start", "done"), 0
+    for number, (point, answer) in enumerate(zip(points, answers, strict=True)):
+        timeline.drive(start, start=1)
+        for clock in range(stage.interval):
+            timeline.drive(start + clock, **numbered("i", point))
+        timeline.expect(start + stage.latency, done=1, **numbered("o", answer))
+        start += stage.interval + max(number % 8 - 4, 0)
+    play(stage, timeline)
+
+
+@pytest.mark.parametrize(("m", "digit", "interval"), [(5, 5, 1), (5, 1, 6), (7, 3, 9)])
+def test_any_program(play, m, digit, interval):
+    program = random_program(GF(2**m), 20, seed=digit, copies=False)
+    points = np.random.default_rng(0).integers(2**m, size=(30, program.count("input")))
+    check(play, Spatial(program, digit, interval), points, np.transpose(program.run(list(points.T))))
+
+
+@pytest.mark.parametrize(("form", "digit", "interval"), [("minimal", 5, 1), ("rational", 1, 31)])
+def test_the_unknown_syndrome_of_qr31(play, form, digit, interval):
+    code, rng = load("qr31"), np.random.default_rng(0)
+    field, formula = code.locator_field, syndrome_formula(code, 3, form)
+    builder = Builder(field, len(formula.variables))
+    program = builder.finish(compile_formulas(builder, [formula], builder.inputs))
+    errors = [rng.permutation(31)[: number % 4] for number in range(48)]
+
+    def syndromes(indices):
+        return [[np.bitwise_xor.reduce(field.pow(code.beta, j * each)) for j in indices] for each in errors]
+
+    check(play, Spatial(program, digit, interval), syndromes(formula.variables), syndromes([3]))

@@ -1,0 +1,69 @@
+"""The blocks that gather a word: its syndromes, its remainder and its erasures."""
+
+import numpy as np
+import pytest
+from timeline import Timeline, beats
+
+from hwgen import GF, load
+from hwgen.algebra import polynomial
+from hwgen.rtl import Syndromes
+from hwgen.rtl.accumulator import Remainder
+from hwgen.rtl.block import Frame
+from hwgen.rtl.erasures import ErasureList
+
+
+def gathering(code, width, answer):
+    """Words back to back and then with gaps. An answer holds until the next word's."""
+    timeline, rng, end = Timeline("i__valid", "i__last", "done"), np.random.default_rng(width), -1
+    for number, word in enumerate(rng.integers(code.field.order, size=(12, code.n))):
+        end = timeline.send(end + 1, [{"i__data": beat} for beat in beats(word, width)], number > 5 and rng)
+        timeline.expect(end + 1, done=1)
+        for clock in range(-(-code.n // width)):
+            timeline.expect(end + 1 + clock, o=answer(code.from_wire(word)))
+    return timeline
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "indices", "width"),
+    [
+        ("qr31", {}, [1, 5, 7], 1),
+        ("golay24", {"mask": "0x5a3"}, [1, 5], 5),
+        ("rs", {"n": 12, "k": 8}, [1, 2, 3, 4], 12),
+        ("ccsds-rs-255-239-dual", {"shorten": 230}, [3, 100], 4),
+    ],
+)
+def test_syndromes(play, name, options, indices, width):
+    code = load(name, **options)
+    field, degrees = code.locator_field, np.arange(code.body)[::-1]
+
+    def answer(word):
+        symbols = code.embedding[word[: code.body]]
+        return [np.bitwise_xor.reduce(field.mul(symbols, field.pow(code.beta, j * degrees))) for j in indices]
+
+    play(Syndromes(code, indices, width), gathering(code, width, answer))
+
+
+@pytest.mark.parametrize(("name", "width"), [("golay23", 1), ("p25-rs-24-16", 3)])
+def test_remainder(play, name, width):
+    code = load(name)
+    timeline = gathering(
+        code, width, lambda word: polynomial.divide(code.field, word[::-1], code.generator)[1]
+    )
+    play(Remainder(code, code.generator, width), timeline)
+
+
+@pytest.mark.parametrize("width", [1, 3, 13])
+def test_erasure_list(play, width):
+    field, n, most, origin, rng = GF(16), 13, 4, 12, np.random.default_rng(width)
+    block = ErasureList(field, 2, Frame(n, width, field.m), origin, n, most)
+    timeline, end = Timeline("valid", "last", "done"), -1
+    for number in range(28):
+        places = np.sort(rng.permutation(n)[: number % 7])
+        marks = beats(np.isin(np.arange(n), places), width) @ (1 << np.arange(width))
+        end = timeline.send(end + 1, [{"erased": mark} for mark in marks], number > 13 and rng, prefix="")
+        timeline.expect(end + block.latency, done=1, too_many=len(places) > most)
+        if len(places) <= most:  # the latest beat first, and within it the first lane
+            places = sorted(places, key=lambda place: -(place // width))
+            entries = [field.order | field.pow(2, origin - place) for place in places]
+            timeline.expect(end + block.latency, o=entries + [0] * (most - len(places)))
+    play(block, timeline)

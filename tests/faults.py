@@ -1,0 +1,110 @@
+"""Ways to break a core's Verilog, and a proof that a break changes nothing."""
+
+import re
+from dataclasses import replace
+
+from hwgen.flow import netlist, sby
+
+
+def edited(core, role, edit):
+    name = core.part(role).files[0]
+    text = edit(core.sources[name].decode())
+    assert text != core.sources[name].decode()
+    return replace(core, sources={**core.sources, name: text.encode()})
+
+
+def spoiled(core, role="decoder", logic="", **ports):
+    """The core inside a module of the same name, which drives `ports` in its own way.
+
+    An output's true value is called PORT_true, and an input's expression is what the core is given.
+    """
+    part = core.part(role)
+    inputs = {"clk": 1} | part.inputs
+    header = [f"input [{width - 1}:0] {port}" for port, width in inputs.items()]
+    header += [f"output [{width - 1}:0] {port}" for port, width in part.outputs.items()]
+    links = [f".{port}({ports.get(port, port)})" for port in inputs]
+    links += [f".{port}({port}_true)" for port in part.outputs]
+    lines = [
+        f"module {part.top}({', '.join(header)});",
+        *(f"wire [{width - 1}:0] {port}_true;" for port, width in part.outputs.items()),
+        logic,
+        *(f"assign {port} = {ports.get(port, f'{port}_true')};" for port in part.outputs),
+        f"{part.top}_true inner({', '.join(links)});",
+        "endmodule\n",
+    ]
+    return edited(
+        core,
+        role,
+        lambda text: text.replace(f"module {part.top}(", f"module {part.top}_true(") + "\n".join(lines),
+    )
+
+
+def delayed(expression, initial=0):
+    return f"reg was = {initial}; always @(posedge clk) was <= {expression};"
+
+
+def _flip_a_bit(found, rng):
+    width = int(found[1])
+    return f"{width}'h{int(found[2], 16) ^ 1 << rng.randrange(width):x}"
+
+
+_OPERAND = r"[\w\[\]:']+|\{[^{}]*\}"
+MUTATIONS = [
+    (r" \^ ", lambda found, rng: rng.choice([" | ", " & ", " ~^ "])),
+    (r" & ", lambda found, rng: rng.choice([" | ", " ^ "])),
+    (r" \| ", lambda found, rng: rng.choice([" & ", " ^ "])),
+    (r"= ~ ?", lambda found, rng: "= "),
+    (r"<= ", lambda found, rng: "<= ~"),
+    (r"(\d+)'h([0-9a-f]+)", _flip_a_bit),
+    (rf"\? ({_OPERAND}) : ({_OPERAND});", lambda found, rng: f"? {found[2]} : {found[1]};"),
+    (r"if \([^()]*\)", lambda found, rng: rng.choice(["if (1'b1)", "if (1'b0)"])),
+    (r"(?<=\w)\[([1-9]\d*)\]", lambda found, rng: f"[{int(found[1]) - 1}]"),
+    (r"(?<=  assign )(\w+) = [^;]*;", lambda found, rng: f"{found[1]} = {rng.choice(['0', '~0'])};"),
+]
+
+
+def mutated(core, role, rng):
+    """The core with one random fault in its logic, and the line before and after."""
+    lines = core.sources[core.part(role).files[0]].decode().splitlines(keepends=True)
+    logic = [at for at, line in enumerate(lines) if line.startswith("  assign") or "<=" in line]
+    places = []
+    while not places:
+        pattern, change = rng.choice(MUTATIONS)
+        places = [(at, found) for at in logic for found in re.finditer(pattern, lines[at])]
+    at, found = rng.choice(places)
+    before = lines[at]
+    lines[at] = before[: found.start()] + change(found, rng) + before[found.end() :]
+    return edited(core, role, lambda _: "".join(lines)), f"line {at + 1}: {before.strip()} -> {lines[at].strip()}"
+
+
+_MITER = """module miter(input clk, reset, s_axis_tvalid, s_axis_tlast, m_axis_tready,
+    input [{data}-1:0] s_axis_tdata, input [{width}-1:0] s_axis_tuser);
+  reg started = 0;
+  always @(posedge clk) started <= 1;
+  wire rst = reset || !started;
+  {sides}
+  always @* if (started) assert (a_shown == b_shown);
+endmodule
+"""
+_SIDE = """wire X_ready, X_valid, X_last, X_error;
+  wire [{data}-1:0] X_data;
+  wire [15:0] X_user;
+  X_part X_(.s_axis_tready(X_ready), .m_axis_tvalid(X_valid), .m_axis_tlast(X_last), .frame_error(X_error),
+    .m_axis_tdata(X_data), .m_axis_tuser(X_user), .*);
+  wire [{data}+19:0] X_shown =
+    {{X_ready, X_valid, X_error, X_valid ? {{X_last, X_data, X_last ? X_user : 16'd0}} : {data_and_17}'d0}};
+"""
+
+
+def compare(core, other, role, work, seconds=120):
+    """SymbiYosys's verdict on whether two parts show the same at their ports, for all inputs and all time."""
+    part = core.part(role)
+    data = part.width * part.symbol_bits
+    for side, each in (("a", core), ("b", other)):
+        text = netlist.adapter(f"{side}_part", {"": part}) + each.sources[part.files[0]].decode()
+        (work / f"{side}.v").write_text(text.replace(part.top, f"{side}_{part.top}"))
+    sides = (_SIDE.format(data=data, data_and_17=data + 17).replace("X_", f"{side}_") for side in "ab")
+    (work / "miter.v").write_text(_MITER.format(data=data, width=part.width, sides="  ".join(sides)))
+    script = ["read_verilog ../../a.v ../../b.v", "read_verilog -formal -sv ../../miter.v"]
+    engine = "orpos; scleanup; scorr; dc2; scorr -F 4; dc2; addflop; pdr -T {seconds}"
+    return sby.prove(work, [*script, "prep -flatten -top miter"], engine, seconds)

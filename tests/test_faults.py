@@ -1,0 +1,55 @@
+"""How good the bench is: each seeded fault is caught by `verify`, or is proved to change nothing."""
+
+from random import Random
+
+import cores
+import pytest
+from faults import compare, mutated, spoiled
+
+from hwgen.flow.verify import verify_part
+
+CORES = [
+    ("qr17 --arch ifbma", "decoder"),
+    ("bch --n 15 --k 7 --arch locator --width 4 --framing tlast", "decoder"),
+    ("rs --n 7 --k 3 --erasures", "decoder"),
+    ("rs --n 7 --k 5 --extend 2 --width 2 --output message", "decoder"),
+    ("golay24 --arch trap --width 24", "decoder"),
+    ("rs --n 15 --k 11 --width 2", "encoder"),
+]
+FAULTS_A_CORE = 25
+
+
+@pytest.fixture(scope="module")
+def generated(tmp_path_factory):
+    made = {}
+
+    def core(command):
+        if command not in made:
+            made[command] = cores.generate(command, tmp_path_factory.mktemp("faults"))
+        return made[command]
+
+    return core
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("seed", range(FAULTS_A_CORE))
+@pytest.mark.parametrize(("command", "role"), CORES)
+def test_a_seeded_fault_is_caught_or_changes_nothing(generated, command, role, seed, tmp_path):
+    core = generated(command)
+    broken, fault = mutated(core, role, Random(f"{command} {seed}"))
+    failure = verify_part(broken, broken.part(role)).get("failure")
+    if failure:
+        assert "cannot compile" not in failure, fault
+    else:
+        assert compare(core, broken, role, tmp_path).status == "proved", fault
+    print("caught" if failure else "harmless", fault)
+
+
+@pytest.mark.full
+@pytest.mark.parametrize(
+    ("data", "status"),
+    [("m_axis_tdata_true ^ !m_axis_tvalid_true", "proved"), ("m_axis_tdata_true ^ m_axis_tlast_true", "failed")],
+)
+def test_the_proof_tells_a_harmless_change_from_a_fault(generated, data, status, tmp_path):
+    core = generated(CORES[-1][0])
+    assert compare(core, spoiled(core, "encoder", m_axis_tdata=data), "encoder", tmp_path).status == status
