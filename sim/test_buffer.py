@@ -5,7 +5,7 @@ import pytest
 from timeline import Timeline, beats
 
 from hwgen.rtl.block import Frame
-from hwgen.rtl.buffer import DelayLine, WordBuffer
+from hwgen.rtl.buffer import DelayLine, smallest_buffer
 from hwgen.rtl.release import Release
 
 
@@ -20,8 +20,8 @@ def test_delay_line(play, bits, latency):
 
 @pytest.mark.parametrize(
     ("bits", "length", "latency", "interval"),
-    [(9, 1, 4, 1), (1, 31, 20, 31), (4, 15, 30, 15), (8, 100, 130, 120)],
-    ids=["one beat", "banks", "chase", "block RAM"],
+    [(9, 1, 4, 1), (1, 31, 20, 31), (4, 15, 30, 15), (8, 100, 130, 120), (1, 9, 700, 300)],
+    ids=["one beat", "banks", "chase", "block RAM", "parked"],
 )
 def test_word_buffer_closes_the_gaps(play, bits, length, latency, interval):
     timeline, rng, start = Timeline("valid", "last"), np.random.default_rng(0), 0
@@ -30,7 +30,7 @@ def test_word_buffer_closes_the_gaps(play, bits, length, latency, interval):
         for at, beat in enumerate(word):
             timeline.expect(end + latency + at, o=beat)
         start = end + 1 + interval - length
-    play(WordBuffer(bits, length, latency, interval), timeline)
+    play(smallest_buffer(bits, length, latency, interval), timeline)
 
 
 @pytest.mark.parametrize(("width", "length"), [(1, 11), (4, 6)])

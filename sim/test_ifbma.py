@@ -31,6 +31,9 @@ def damage(equation, number, rng):
     most = (equation.syndromes - erasures) // 2
     locators = rng.sample(range(1, FIELD.order), erasures + most - number % (most + 1))
     errata = {x: 1 if equation.binary else rng.randrange(1, FIELD.order) for x in locators}
+    if errata and not equation.binary and number % 5 == 0:  # the first syndrome vanishes, if it can
+        first, *others = locators
+        errata[first] = int(FIELD.div(reduce(xor, (FIELD.mul(errata[x], x) for x in others), 0), first)) or 1
     terms = ([FIELD.mul(value, FIELD.pow(x, j + 1)) for x, value in errata.items()] for j in equation.inputs)
     inputs = [int(reduce(xor, each, 0)) for each in terms]
     if equation.erasures:
@@ -53,7 +56,7 @@ def judge(equation, outputs, errata):
 @cocotb.test()
 async def solves(dut):
     bench, rng = json.loads(os.environ["BENCH"]), Random(1)
-    equation = KeyEquation(FIELD, *bench["equation"])
+    equation = KeyEquation(FIELD, **bench["equation"])
     inputs, outputs = ([getattr(dut, f"{side}{j}") for j in range(bench[side])] for side in "io")
     dut.rst.value, dut.start.value = 1, 0
     Clock(dut.clk, 2).start(start_high=False)
@@ -74,22 +77,27 @@ async def solves(dut):
 
 
 @pytest.mark.parametrize(
-    ("syndromes", "binary", "erasures", "cells", "digit", "rest", "copies"),
+    ("syndromes", "kind", "cells", "digit", "rest", "copies"),
     [
-        (6, True, False, 1, 5, None, 1),
-        (8, True, False, 2, 2, 1, 1),
-        (6, True, False, 5, 5, None, 2),
-        (6, False, False, 9, 1, None, 1),
-        (6, False, False, 2, 5, 0, 1),
-        (5, False, True, 3, 3, 1, 1),
-        (4, False, True, 9, 5, None, 1),
+        (6, "binary", 1, 5, None, 1),
+        (8, "binary", 2, 2, 1, 1),
+        (8, "binary", 1, 1, 0, 1),
+        (6, "binary", 5, 5, None, 2),
+        (6, None, 9, 1, None, 1),
+        (6, None, 2, 5, 0, 1),
+        (6, "head_start", 3, 5, 1, 1),
+        (5, "head_start", 2, 2, 0, 1),
+        (4, "head_start", 6, 5, None, 1),
+        (5, "erasures", 3, 3, 1, 1),
+        (4, "erasures", 9, 5, None, 1),
     ],
 )
-def test_ifbma(bench, syndromes, binary, erasures, cells, digit, rest, copies):
+def test_ifbma(bench, syndromes, kind, cells, digit, rest, copies):
     """`rest` is that of a streamed load, or None for a parallel one."""
-    equation = KeyEquation(FIELD, syndromes, binary, erasures)
+    fields = {"syndromes": syndromes} | ({kind: True} if kind else {})
+    equation = KeyEquation(FIELD, **fields)
     load = None if rest is None else StreamedLoad(equation, cells, digit_clocks(FIELD, digit), rest)
     array = Ifbma(equation, cells, digit, load)
     stage = keeping_up(array, -(-array.interval // copies))
     timing = {"latency": stage.latency, "interval": stage.interval, "reads": array.load.reads}
-    bench(stage, equation=[syndromes, binary, erasures], i=len(stage.i), o=len(stage.o), **timing)
+    bench(stage, equation=fields, i=len(stage.i), o=len(stage.o), **timing)

@@ -31,10 +31,10 @@ async def weighs(dut):
     for vector in [*vectors, *[0] * (bench["latency"] - 1)]:
         dut.i.value = vector
         await FallingEdge(dut.clk)
-        seen.append(int(dut.o.value))
+        seen.append(dut.o.value)
     for vector, passed in zip(vectors, seen[bench["latency"] - 1 :], strict=True):
         near = [(vector ^ centre).bit_count() <= radius for centre, radius in bench["balls"]]
-        assert passed == sum(each << j for j, each in enumerate(near)), bin(vector)
+        assert int(passed) == sum(each << j for j, each in enumerate(near)), bin(vector)
 
 
 @cocotb.test()
@@ -90,7 +90,15 @@ def run(bench, folder, code, options, cycles, count):
         ("qr41", {}, Options(width=8), 250, 20, "41 cyclic shifts, tried in"),
         ("qr41", {"shorten": 15}, Options(width=4), 13, 80, "information sets, tried in"),
         ("bch", {"n": 15, "k": 5}, Options(width=15, framing="tlast"), 1, 1024, "3 information sets"),
-        ("cyclic", {"n": 21, "zeros": "1,7", "shorten": 9}, Options(width=2), 6, 256, "sets"),  # t rose to 2
+        # Shortening raised t to 2, so the word must not be shifted.
+        (
+            "cyclic",
+            {"n": 21, "zeros": "1,7", "shorten": 9},
+            Options(width=2),
+            6,
+            256,
+            "guesses, tried at once",
+        ),
         ("golay23", {"correct": 0}, Options(width=7, framing="tlast"), 4, 60, "1 guess"),
         ("linear", {"check_matrix": HAMMING}, Options(width=4, output="message"), 4, 16, "at once"),
         ("linear", {"check_matrix": SECDED}, Options(width=72), 1, 256, "at once"),

@@ -12,10 +12,10 @@ from amaranth.lib.wiring import In, Out
 from hwgen.algebra import polynomial
 from hwgen.algebra.field import Array
 from hwgen.codes import Code, CyclicCode
-from hwgen.rtl.block import Block, Frame, assign
+from hwgen.rtl.block import Block, Frame
 from hwgen.rtl.counter import Counter
 from hwgen.rtl.linear import apply, basis, bit_matrix, diagonal, scaling, xor_luts
-from hwgen.rtl.logic import awake, echoes, gate, register
+from hwgen.rtl.logic import echoes, gate, register, update
 
 
 def plain_basis(code: Code) -> Array:
@@ -30,7 +30,7 @@ class Accumulator(Block):
     The word's sum goes to a register of its own while the state is cleared, which costs no logic, so
     words may follow back to back. `o` has the values a clock after the last beat, when `done` is
     high, and holds them until the next word's. `offset` is a word, such as a mask, to subtract.
-    `i.last` is high only with `i.valid`, and no beat may come in the first clock after a reset.
+    `i.last` is high only with `i.valid`.
 
     With `skew`, value j works on a copy of the stream that is `skew[j]` clocks late, and shows for
     that one clock, being zero in all others. An XOR then merges the values into a stream, at a third
@@ -64,10 +64,8 @@ class Accumulator(Block):
         ended, skew = i.last, np.array(self._skew or [0] * len(self.o))
         # Where beats follow the last one that is summed, the state has the sum and only waits.
         waits, stateless = self._summed.beats < self.frame.beats, self.frame.beats == 1
-        summings, endeds, clears = (
-            echoes(m, strobe, int(skew.max()) + 1, name)
-            for name, strobe in (("summing", summing), ("ended", ended), ("clear", ended | ~awake(m)))
-        )
+        summings = echoes(m, summing, int(skew.max()), "summing")
+        endeds = echoes(m, ended, int(skew.max()) + 1, "ended")
         constants = self._constants()
         for late in range(int(skew.max()) + 1):
             data = [register(m, symbol, "symbol") for symbol in data] if late else data
@@ -75,12 +73,11 @@ class Accumulator(Block):
             rows = (group[:, None] * bits + np.arange(bits)).ravel()
             if not len(group):
                 continue
-            state = [Signal(bits, name="state", reset_less=True) for _ in group] * (not stateless)
+            state = [Signal(bits, name="state") for _ in group] * (not stateless)
             step = self._step[np.ix_(rows, rows[: len(state) * bits])] * (self._summed.beats > 1)
             total = apply(m, np.hstack([step, self._feed[rows]]), [*state, *data], bits, "total")
-            if state:
-                with m.If(summings[late] | clears[late]):
-                    assign(m.d.sync, state, [gate(~clears[late], value) for value in total])
+            for each, value in zip(state, total, strict=False):
+                update(m, each, value, when=summings[late], clear=endeds[late])
             for j, value in zip(group, state if waits else total, strict=True):
                 if self._skew:
                     value = register(m, gate(endeds[late], value), "shown") ^ gate(

@@ -6,7 +6,7 @@ from amaranth import Cat, Const, Module, Value
 
 from hwgen.rtl.accumulator import plain_basis
 from hwgen.rtl.block import Core, Frame, Stage, assign, follow
-from hwgen.rtl.buffer import WordBuffer
+from hwgen.rtl.buffer import smallest_buffer
 from hwgen.rtl.chien import middle_lane
 from hwgen.rtl.correction import Correction
 from hwgen.rtl.erasures import ErasureList
@@ -58,7 +58,7 @@ class AlgebraicCore(Core):
         wait = self._gathering + sum(
             part.latency for part in (self._evaluator, self._solver, self._search) if part
         )
-        self._buffer = WordBuffer(width * frame.bits + self._marks, frame.beats, wait, self.interval)
+        self._buffer = smallest_buffer(width * frame.bits + self._marks, frame.beats, wait, self.interval)
 
         given = Frame(code.k if options.output == "message" else code.n, width, frame.bits)
         count_bits, keep = len(self._correction.count), options.on_failure == "keep"

@@ -14,6 +14,9 @@ from amaranth import Module, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+BLOCK_RAM_LUTS = 100
+"""What a block RAM weighs where the cost model sets it against logic."""
+
 
 class Block(wiring.Component):
     """A component that knows its timing and its size before it is elaborated."""

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from amaranth import Cat, Const, EnableInserter, Module, Mux, Signal, Value
+from amaranth import Cat, EnableInserter, Module, Mux, Signal, Value
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Member, Out
 
-from hwgen.rtl.block import Block
+from hwgen.rtl.block import BLOCK_RAM_LUTS, Block
 from hwgen.rtl.counter import Burst, Counter, counter_luts, later, lfsr_next
-from hwgen.rtl.logic import awake, delay, register, wire
+from hwgen.rtl.logic import delay, echoes, register, update, wire
 
 # Small stores go in flip-flops, middling ones in LUT RAM and large ones in block RAM.
 FLIP_FLOP_DEPTH, FLIP_FLOP_BITS, LUT_RAM_BITS = 16, 64, 1024
@@ -19,7 +19,7 @@ _FEW_BEATS = 3
 def _block_ram(m: Module, data: Value, write: Value | int, write_at: Value, read_at: Value) -> Value:
     """Write, and read two clocks later. No address is read as it is written, and synthesis is told so."""
     m.submodules.ram = ram = Memory(
-        shape=len(data), depth=2 ** len(write_at), init=[], attrs={"no_rw_check": 1}
+        shape=len(data), depth=2 ** len(write_at), init=[], attrs={"no_rw_check": 1, "ram_style": "block"}
     )
     writer, reader = ram.write_port(), ram.read_port()
     m.d.comb += [writer.en.eq(write), writer.addr.eq(write_at), writer.data.eq(data), reader.addr.eq(read_at)]
@@ -107,13 +107,37 @@ class _Chase(Block):
         m, size = Module(), self._address_bits
         m.submodules.ram = ram = Memory(shape=len(self.i), depth=2**size, init=[])
         writer, reader = ram.write_port(), ram.read_port(domain="comb")
-        restart = wire(m, self.last | ~awake(m), "restart")
-        write_at, read_at = (Signal(size, name=name, reset_less=True) for name in ("write_at", "read_at"))
-        m.d.sync += read_at.eq(Mux(restart, Const(1, size), lfsr_next(read_at)))
-        with m.If(self.valid | restart):
-            m.d.sync += write_at.eq(Mux(restart, Const(1, size), lfsr_next(write_at)))
+        write_at, read_at = Signal(size, init=1), Signal(size, init=1, reset_less=True)
+        update(m, write_at, lfsr_next(write_at), when=self.valid, clear=self.last)
+        update(m, read_at, lfsr_next(read_at), when=1, clear=self.last)
         m.d.comb += [writer.en.eq(1), writer.addr.eq(write_at), writer.data.eq(self.i)]
         m.d.comb += [reader.addr.eq(read_at), self.o.eq(reader.data)]
+        return m
+
+
+class _Parked(Block):
+    """A `WordBuffer` for words that come far apart: each waits side by side in flip-flops.
+
+    It moves to another register once an `interval`, and only the last of them needs multiplexers.
+    """
+
+    def __init__(self, bits: int, beats: int, latency: int, interval: int) -> None:
+        self._beats, self.latency, self.interval = beats, latency, interval
+        self.luts = bits * (beats - 1) + -(-latency // interval) * (counter_luts(interval) + 2)
+        super().__init__(_ports(bits))
+
+    def elaborate(self, platform: object) -> Module:
+        m, bits = Module(), len(self.i)
+        word = Signal(bits * self._beats, name="gathered", reset_less=True)
+        with m.If(self.valid):
+            m.d.sync += word.eq(Cat(word[bits:], self.i))
+        due = echoes(m, self.last, 1, "whole")[-1]
+        for left in range(self.latency - 2, 0, -self.interval):
+            word = register(m, word, "parked", when=due)
+            due = later(m, due, min(left, self.interval), self.interval)
+        leaving = Signal.like(word, name="leaving")
+        m.d.sync += leaving.eq(Mux(due, word, leaving[bits:]))
+        m.d.comb += self.o.eq(leaving[:bits])
         return m
 
 
@@ -128,21 +152,21 @@ class WordBuffer(Block):
     def __init__(self, bits: int, beats: int, latency: int, interval: int) -> None:
         self.beats, self.latency, self.interval = beats, latency, interval
         self._depth = min(beats + latency, beats * (latency // interval + 2))
-        self._in_block_ram = beats > 1 and latency > 3 and self._depth > 2 * FLIP_FLOP_DEPTH
-        self._in_block_ram &= bits * (2 * beats + latency) > LUT_RAM_BITS
+        self.in_block_ram = beats > 1 and latency > 3 and self._depth > 2 * FLIP_FLOP_DEPTH
+        self.in_block_ram &= bits * (2 * beats + latency) > LUT_RAM_BITS
         self._closer: _Banks | _Chase | None = _Banks(bits, beats) if beats > 1 else None
         if self._closer and beats > _FEW_BEATS and 2 * bits * beats > FLIP_FLOP_BITS:
             chase = _Chase(bits, beats)
             self._closer = chase if beats < _LUT_RAM_DEPTH or chase.luts < self._closer.luts else self._closer
         self._line = DelayLine(bits, latency - (beats > 1))
         self.luts = self._line.luts + (self._closer.luts if self._closer else 0)
-        if self._in_block_ram:
+        if self.in_block_ram:
             self.luts = 5 + counter_luts(beats) + counter_luts(latency)
         super().__init__(_ports(bits))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        if self._in_block_ram:
+        if self.in_block_ram:
             due = later(m, self.last, self.latency - 3, self.interval)
             reading = Burst(m, due, self.beats, "reading").active
             period = 2 ** self._depth.bit_length() - 1
@@ -158,6 +182,15 @@ class WordBuffer(Block):
         m.submodules.line = self._line
         m.d.comb += [self._line.i.eq(value), self.o.eq(self._line.o)]
         return m
+
+
+def smallest_buffer(bits: int, beats: int, latency: int, interval: int) -> Block:
+    """A word of a few bits is not worth a block RAM, however long it waits."""
+    buffer = WordBuffer(bits, beats, latency, interval)
+    if interval < 2 * beats or latency < 2:
+        return buffer
+    parked = _Parked(bits, beats, latency, interval)
+    return parked if parked.luts < buffer.luts + BLOCK_RAM_LUTS * buffer.in_block_ram else buffer
 
 
 def _ports(bits: int) -> dict[str, Member]:

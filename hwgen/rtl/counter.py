@@ -8,7 +8,7 @@ import numpy as np
 from amaranth import Cat, Const, Module, Signal, Value
 
 from hwgen.algebra.field import least_primitive_polynomial
-from hwgen.rtl.logic import echoes, equals, reduction_luts, resize
+from hwgen.rtl.logic import echoes, equals, reduction_luts, resize, update
 
 RING_PERIOD = 9  # up to here a flip-flop a state is cheaper than decoding
 ECHO_CLOCKS = 24
@@ -83,11 +83,7 @@ class Counter:
         return self._flags[count]
 
     def _advance(self, signal: Signal, value: Value) -> None:
-        with self._m.If(self._step):
-            self._m.d.sync += signal.eq(value)
-        if self._restart is not None:
-            with self._m.If(self._restart):
-                self._m.d.sync += signal.eq(signal.init)
+        update(self._m, signal, value, when=self._step, clear=self._restart)
 
     def _decode(self, count: int) -> Value:
         """Compare only the bits that tell this count from the others."""

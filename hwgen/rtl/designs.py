@@ -13,7 +13,7 @@ from hwgen.formulas import choose_window, forms
 from hwgen.rtl import recipes
 from hwgen.rtl.algebraic import AlgebraicCore
 from hwgen.rtl.block import Core
-from hwgen.rtl.limits import MAX_LUTS, architectures, check_decoder, resolve
+from hwgen.rtl.limits import MAX_LUTS, architectures, check_decoder, resolve, too_few_cycles
 from hwgen.rtl.options import Options
 from hwgen.rtl.recipe import Recipe
 from hwgen.rtl.recipe_groebner import by_weight
@@ -44,7 +44,8 @@ class _Family:
 
 def designs(code: Code, options: Options) -> list[Design]:
     """The smallest design of each architecture and form that meets the budget, the smallest first."""
-    options = resolve(code, options)
+    options = replace(resolve(code, replace(options, cycles=None)), cycles=options.cycles)
+    beats = -(-code.n // options.width)
     check_decoder(code, options)
     refusals: list[LimitError] = []
     families = list(_families(code, options, refusals))
@@ -67,9 +68,8 @@ def designs(code: Code, options: Options) -> list[Design]:
         ]
 
     def fits(cycles: int, luts: float) -> bool:
-        return bool(within(cycles)) and within(cycles)[0].core.luts <= luts
+        return cycles >= beats and bool(within(cycles)) and within(cycles)[0].core.luts <= luts
 
-    beats = -(-code.n // options.width)
     if fits(options.cycles or beats, MAX_LUTS if options.cycles else SANE_LUTS):
         return within(options.cycles or beats)
     if not within(_SLOWEST):
@@ -86,10 +86,7 @@ def designs(code: Code, options: Options) -> list[Design]:
     if not options.cycles:
         return within(cycles)
     possible = bisect_left(range(cycles), True, cycles // 2, key=partial(fits, luts=luts))
-    raise LimitError(
-        f"--cycles {options.cycles} is impossible for {code.name} with --arch {options.arch} within the "
-        f"limit of {MAX_LUTS:,} LUTs: the least is --cycles {possible}"
-    )
+    raise too_few_cycles(code, options, possible)
 
 
 def _families(code: Code, options: Options, refusals: list[LimitError]) -> Iterator[_Family]:

@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 from hwgen.algebra.field import Field
 from hwgen.rtl.block import Block, Frame, assign
 from hwgen.rtl.linear import apply, scaling, xor_luts
-from hwgen.rtl.logic import add, awake, echoes, gate, register, resize, wire
+from hwgen.rtl.logic import add, echoes, gate, register, resize, update, wire
 
 
 class ErasureList(Block):
@@ -33,12 +33,9 @@ class ErasureList(Block):
 
     def elaborate(self, platform: object) -> Module:
         m, field, frame, size = Module(), self._field, self._frame, self._field.m + 1
-        first = Const(field.pow(self._gamma, self._origin), field.m)
-        locator = Signal(field.m, reset_less=True)
+        locator = Signal(field.m, init=int(field.pow(self._gamma, self._origin)))
         (stepped,) = apply(m, scaling(field, field.pow(self._gamma, -frame.width)), [locator], field.m)
-        restart = self.last | ~awake(m)
-        with m.If(self.valid | restart):
-            m.d.sync += locator.eq(Mux(restart, first, stepped))
+        update(m, locator, stepped, when=self.valid, clear=self.last)
 
         lists = []
         for lane in range(frame.width):

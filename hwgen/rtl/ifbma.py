@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from copy import copy
+from dataclasses import replace
 from typing import NamedTuple
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
@@ -13,7 +14,7 @@ from hwgen.rtl.block import Stage, assign
 from hwgen.rtl.counter import Counter, counter_luts
 from hwgen.rtl.ifbma_load import ParallelLoad, StreamedLoad
 from hwgen.rtl.key_equation import KeyEquation
-from hwgen.rtl.logic import add, delay, echoes, gate, register, resize, wire
+from hwgen.rtl.logic import add, delay, echoes, gate, register, resize, update, wire
 from hwgen.rtl.round_robin import keeping_up
 
 
@@ -22,6 +23,7 @@ class _Clocking(NamedTuple):
 
     step: Counter
     iteration: Counter
+    step_soon_ends: Value
     step_ends: Value
     iteration_ends: Value
 
@@ -63,13 +65,19 @@ class Ifbma(Stage):
     def elaborate(self, platform: object) -> Module:
         m, equation, bits, load = Module(), self.equation, self.equation.field.m, copy(self.load)
         load.connect(m, self.start, self.i[: len(equation.inputs)])
-        step, iteration, _, iteration_ends = clocking = self._clocking(m, load.begin)
+        step, iteration, *_, iteration_ends = clocking = self._clocking(m, load.begin)
         begins = wire(m, load.begin | iteration_ends, "begins")
 
         one = self._spread(m, Const(1, bits))
         gamma, factor = (Signal(len(one), name=name, reset_less=True) for name in ("gamma", "factor"))
         # The room left: the iterations so far less 2L, or less L if binary.
-        k = Signal(equation.iterations.bit_length() + 1, reset_less=True)
+        iterations = equation.iterations + equation.head_start
+        k = Signal(iterations.bit_length() + 1, reset_less=True)
+        first_gamma, first_k = one, Const(0, len(k))
+        if equation.head_start:
+            lead, changes = load.lead, delay(m, self.i[0].any(), load.lead, "changes")
+            first_gamma = self._spread(m, delay(m, self.i[0], lead, "first") | resize(~changes, bits))
+            first_k = Cat(1, changes.replicate(len(k) - 1))
         erasing = Signal(reset_less=True) if equation.erasures else Const(0, 1)
         skipping = Signal() if equation.at_infinity else Const(0, 1)
         nonzero = Signal()
@@ -90,12 +98,14 @@ class Ifbma(Stage):
         next_gamma = Mux(iteration_ends & swap, turned, gamma.rotate_left(turn))
         if turn and self._steps > 1:  # gamma can take the factor a digit at a time, in the last step
             next_gamma = Cat(Mux(swap & step.last, factor[-turn:], gamma[-turn:]), gamma[:-turn])
-        m.d.sync += gamma.eq(Mux(load.begin, one, next_gamma))
+        m.d.sync += gamma.eq(Mux(load.begin, first_gamma, next_gamma))
         m.d.sync += factor.eq(Mux(begins, self._spread(m, following), turned))
         unit = Const(1, 1)
         next_k = Mux(swap, add(~k, unit, len(k)) if equation.binary else ~k, add(k, unit, len(k)))
-        with m.If(begins):
-            m.d.sync += k.eq(gate(~load.begin & ~erasing, next_k))
+        with m.If(iteration_ends & ~erasing):
+            m.d.sync += k.eq(next_k)
+        with m.If(load.begin):
+            m.d.sync += k.eq(first_k)
 
         results = delta[(self._steps - self._last_steps) * self.cells :]
         evaluator = [results[j] for j in equation.evaluator]
@@ -106,7 +116,7 @@ class Ifbma(Stage):
                 m.d.sync += [gamma.eq(one), factor.eq(0)]
             evaluator.insert(0, register(m, gate(skipping, delta[0]), "beyond", when=step.at(0)))
         # L is (iterations + erasures - k) / 2, or iterations - k if binary; and -k is ~k + 1.
-        total = add(add(~k, Const(equation.iterations + 1), len(k) + 1), erased, len(k))
+        total = add(add(~k, Const(iterations + 1), len(k) + 1), erased, len(k))
         length = resize(total if equation.binary else total[1:], len(self.o[-2]))
         locator = [results[j] for j in equation.locator]
         assign(m.d.comb, self.o, [*locator, *evaluator, length, k[-1] | too_many])
@@ -129,7 +139,7 @@ class Ifbma(Stage):
         ending = final | soon & step.at(-1 - back) & ~finishes if early else busy
         m.d.comb += iteration_ends.eq(echoes(m, ending, early, "ending")[-1])
         m.d.sync += [self.done.eq(finishes), busy.eq(begin | busy & ~finishes)]
-        return _Clocking(step, iteration, step_ends, iteration_ends)
+        return _Clocking(step, iteration, soon, step_ends, iteration_ends)
 
     def _rings(
         self,
@@ -146,27 +156,34 @@ class Ifbma(Stage):
             [Signal(bits, name=f"{name}{j}", reset_less=True) for j in range(cells * self._steps)]
             for name in ("delta", "theta")
         )
-        step, first = clocking.step, clocking.iteration.at(0)
-        moves = wire(m, load.busy | clocking.step_ends, "moves") if self._clocks > 1 else Const(1, 1)
+        step = clocking.step
+        moves = (
+            load.begin_or(clocking.step_ends, clocking.step_soon_ends) if self._clocks > 1 else Const(1, 1)
+        )
         # The last cell's neighbour is the next to come round. In the last step that is the new delta_0,
         # so the cell reads a copy, which then holds what lies above the ring: at first perhaps a 1.
-        above = resize(first, bits) if len(delta) < len(equation.delta) else Const(0, bits)
-        coming = Signal(bits, reset_less=True) if self._steps > 1 else above
+        above = clocking.iteration.at(0) if len(delta) < len(equation.delta) else Const(0, 1)
+        coming = Signal(bits, reset_less=True) if self._steps > 1 else resize(above, bits)
         deltas, thetas = delta[cells:], theta[cells:]
         for j, neighbour in enumerate([*delta[1:cells], coming]):
             other = Mux(erasing, delta[j], theta[j]) if equation.erasures else theta[j]
-            deltas.append(self._cell(m, factors, (neighbour, other), moves))
+            deltas.append(self._cell(m, factors, (neighbour, other), moves | load.emptying))
             thetas.append(Mux(swap, neighbour, theta[j]))
-        deltas, thetas = load.delta(deltas), load.theta(thetas)
+        turned, deltas, thetas = deltas[0], load.delta(deltas), load.theta(thetas)
+        following = deltas[0]
+        if not equation.erasures:  # no cell reads delta_0, so the first discrepancy skips the ring
+            deltas[0] = turned
         if equation.binary:
             for j, spent in enumerate(self._below_locator(m, load.begin, moves, step.last)):
-                thetas[j] = gate(~spent, thetas[j])
-        with m.If(moves):
-            assign(m.d.sync, [*delta, *theta], [*deltas, *thetas])
-            if self._steps > 1:
-                wraps = step.at(-2) & ~load.busy if self._steps == 2 else step.at(-2)
-                m.d.sync += coming.eq(Mux(wraps, above, deltas[cells]))
-        return delta, deltas[0]
+                thetas[j] &= (~spent).replicate(bits)  # not a `gate`: the flip-flop's clear is taken
+        for each, value in zip([*delta, *theta], [*deltas, *thetas], strict=True):
+            update(m, each, value, when=moves, clear=load.emptying)
+        if self._steps > 1:
+            wraps = step.at(-2) & ~load.begin if self._steps == 2 else step.at(-2)
+            update(m, coming, deltas[cells], when=moves, clear=moves & wraps | load.emptying)
+            with m.If(moves & wraps & above & ~load.emptying):
+                m.d.sync += coming[0].eq(1)
+        return delta, following
 
     def _spread(self, m: Module, value: Value) -> Value:
         """A factor as the cells read it: its digits, or else all its multiples, which they then share."""
@@ -175,8 +192,8 @@ class Ifbma(Stage):
             return resize(value, self._clocks * self.digit)
         return Cat(multiples(m, field, value, field.m))
 
-    def _cell(self, m: Module, factors: Sequence[Value], elements: Sequence[Value], moves: Value) -> Value:
-        """The sum of the products of spread factors and elements, whole when the ring `moves`."""
+    def _cell(self, m: Module, factors: Sequence[Value], elements: Sequence[Value], whole: Value) -> Value:
+        """The sum of the products of spread factors and elements. It starts afresh after it is `whole`."""
         field = self.equation.field
         if self._clocks == 1:
             rows = [each[at : at + field.m] for each in factors for at in range(0, len(each), field.m)]
@@ -184,7 +201,7 @@ class Ifbma(Stage):
         total = Signal(field.m, reset_less=True)
         digits = [(factor[-self.digit :], a) for factor, a in zip(factors, elements, strict=True)]
         result = wire(m, horner_step(m, field, total, digits), "cell")
-        m.d.sync += total.eq(gate(~moves, result))
+        update(m, total, result, when=1, clear=whole)
         return result
 
     def _below_locator(self, m: Module, begin: Value, moves: Value, last_step: Value) -> Value:
@@ -217,12 +234,19 @@ class Ifbma(Stage):
             cell -= (field.poly.bit_count() - 2) * (field.m - 1)  # the multiples are shared
         control = sum(map(counter_luts, (self._clocks, self._steps, equation.iterations)))
         control += 3 * equation.iterations.bit_length() + 10
-        erasures = equation.erasures * equation.syndromes
-        return self.cells * cell + self.load.luts + field.m * (erasures + 2.5) + control
+        factors = 1.5 + equation.erasures * (equation.syndromes + 1) + 2.5 * equation.head_start
+        return self.cells * cell + self.load.luts + field.m * factors + control
 
 
 def smallest_ifbma(equation: KeyEquation, cycles: int, held: int = 0) -> Stage:
     """The design with the fewest LUTs that keeps up, for inputs that hold still for `held` clocks."""
+    designs = [_smallest_array(equation, cycles, held)]
+    if not equation.binary and not equation.erasures and equation.syndromes > 2:
+        designs.append(_smallest_array(replace(equation, head_start=True), cycles, held))
+    return min(designs, key=lambda design: design.luts)
+
+
+def _smallest_array(equation: KeyEquation, cycles: int, held: int) -> Stage:
     field, designs = equation.field, []
     foldings = sorted({-(-equation.size // steps) for steps in range(1, equation.size + 1)})
     for digit in digit_sizes(field):

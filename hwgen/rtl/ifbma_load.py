@@ -30,9 +30,13 @@ class ParallelLoad:
         self.luts = equation.field.m * len(given) + self._squarer_luts(given) / 2
 
     def connect(self, m: Module, start: Value, syndromes: Sequence[Value]) -> None:
-        """Sets `begin`, high at the rings' first move, and `busy`, high whenever they must move for it."""
+        """Sets `begin`, high at the rings' first move, and `emptying`, high when they must be cleared."""
         self._m, self._syndromes = m, syndromes
-        self.begin = self.busy = start
+        self.begin, self.emptying = start, Const(0, 1)
+
+    def begin_or(self, strobe: Value, soon: Value) -> Value:
+        """`begin` or a strobe, which `soon` foretells by a clock. It comes from a register if it can."""
+        return wire(self._m, self.begin | strobe, "moves")
 
     def delta(self, turned: Sequence[Value]) -> list[Value]:
         """What delta takes at a move, given what it would take by turning."""
@@ -70,22 +74,27 @@ class StreamedLoad(ParallelLoad):
     """The rings start empty, and each syndrome joins them just before the cells first read it.
 
     A register shows the syndrome for that one clock and is zero otherwise, which costs no logic. An
-    XOR then merges three of them in one LUT. Theta's are squared after they merge, by one squarer.
-    A clock of `rest` empties the rings for free; without it, that takes an input of each XOR.
+    XOR then merges three of them in one LUT. A clock of `rest` empties the rings for free; without it,
+    that takes an input of each XOR. A binary word's even syndromes are squared after they merge, by one
+    squarer, which has a register on either side.
     """
-
-    lead = 1
 
     def __init__(self, equation: KeyEquation, cells: int, clocks: int, rest: int) -> None:
         self.equation, self._clocks, self.rest = equation, clocks, rest
+        self.lead = 1 + 2 * equation.binary
         # A cell reads theta in its own place, and delta in the next.
         self._delta = self._arrivals(equation.delta, cells, 1)
-        self._theta = self._arrivals([j // 2 if j >= 0 else j for j in equation.theta], cells, 0)
+        self._theta = self._arrivals(
+            [j >> equation.binary if j >= 0 else j for j in equation.theta], cells, 0
+        )
         moves = max(move for arrivals in self._delta.values() for move, _ in arrivals)
         self._moves = max([moves, *(move for each in self._theta.values() for move, _ in each)])
-        self.reads = self._moves * clocks + 1
+        self.reads = self._moves * clocks + self.lead
         merges: float = sum(reduction_luts(len(each) + 2 - rest) for each in self._delta.values())
-        merges += sum(reduction_luts(len(each)) + 1.2 for each in self._theta.values())
+        for each in self._theta.values():
+            merges += (
+                1 if each in self._delta.values() else reduction_luts(len(each)) + 1 + equation.binary / 5
+            )
         roots = [j for each in self._theta.values() for _, j in each]
         self.luts = equation.field.m * (merges - 1) + self._squarer_luts(roots) + self._moves + 3
 
@@ -103,20 +112,29 @@ class StreamedLoad(ParallelLoad):
         self._m, self._syndromes, self._turns = m, syndromes, [start]
         for _ in range(self._moves):
             self._turns.append(later(m, self._turns[-1], self._clocks, self.reads, "turn"))
-        self.begin = echoes(m, start, 1, "begin")[-1]
-        self.busy = self.begin | start if self.rest else self.begin
+        *_, self._before, self.begin = echoes(m, start, self.lead, "begin")
+        self.emptying = self._before if self.rest else Const(0, 1)
+
+    def begin_or(self, strobe: Value, soon: Value) -> Value:
+        return echoes(self._m, self._before | soon, 1, "moves")[-1]
 
     def delta(self, turned: Sequence[Value]) -> list[Value]:
-        joining = {place: self._merge(each) for place, each in self._delta.items()}
+        turns = [echoes(self._m, turn, self.lead - 1, "turn")[-1] for turn in self._turns]
+        joining = {place: self._merge(each, turns) for place, each in self._delta.items()}
         return self._join(self.equation.delta, turned, joining)
 
     def theta(self, turned: Sequence[Value]) -> list[Value]:
-        joining = {place: self._square(self._merge(each), 1) for place, each in self._theta.items()}
+        joining = {place: self._merge(each, self._turns) for place, each in self._theta.items()}
+        if self.equation.binary:
+            roots = {place: register(self._m, value, "root") for place, value in joining.items()}
+            joining = {
+                place: register(self._m, self._square(root, 1), "even") for place, root in roots.items()
+            }
         return self._join(self.equation.theta, turned, joining)
 
-    def _merge(self, arrivals: Sequence[tuple[int, int]]) -> Value:
+    def _merge(self, arrivals: Sequence[tuple[int, int]], turns: Sequence[Value]) -> Value:
         m = self._m
-        shown = [register(m, gate(self._turns[move], self._syndrome(j)), "shown") for move, j in arrivals]
+        shown = [register(m, gate(turns[move], self._syndrome(j)), "shown") for move, j in arrivals]
         return wire(m, tree(xor, shown), "joining")
 
     def _join(
@@ -129,5 +147,5 @@ class StreamedLoad(ParallelLoad):
                 value ^= joining[place]
             if place < len(initial) and initial[place] == ONE:
                 value ^= resize(self.begin, len(value))
-            values.append(gate(~self._turns[0], value) if self.rest else value)
+            values.append(value)
         return values

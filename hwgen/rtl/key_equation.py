@@ -26,6 +26,9 @@ class KeyEquation:
 
     `at_infinity` is for a last syndrome that holds an extension symbol too. If the locator leaves
     room for one more error, the last discrepancy is that error and is not cancelled (Dür's rule).
+
+    `head_start` loads the arrays as the first iteration would leave them, which takes no product:
+    both hold the syndromes moved down a cell. Only gamma and L depend on the first syndrome.
     """
 
     field: Field
@@ -33,6 +36,7 @@ class KeyEquation:
     binary: bool = False
     erasures: bool = False
     at_infinity: bool = False
+    head_start: bool = False
 
     @property
     def degree(self) -> int:
@@ -41,7 +45,7 @@ class KeyEquation:
 
     @property
     def iterations(self) -> int:
-        return self.degree if self.binary else self.syndromes
+        return self.degree if self.binary else self.syndromes - self.head_start
 
     @property
     def inputs(self) -> range:
@@ -51,19 +55,21 @@ class KeyEquation:
     @property
     def size(self) -> int:
         """The cells that change. Where theta starts at zero, delta's top cell only hands down its 1."""
-        return len(self.delta) - (not self.binary and not self.erasures)
+        return len(self.delta) - (not self.binary and not self.erasures and not self.head_start)
 
     @property
     def delta(self) -> list[int]:
         t = self.degree
         if self.binary:
             return [*range(0, 2 * t, 2), ONE, *[ZERO] * (t // 2)]
-        return [*range(self.syndromes), *[ZERO] * t, ONE]
+        return [*range(self.head_start, self.syndromes), *[ZERO] * t, ONE]
 
     @property
     def theta(self) -> list[int]:
         cells, t = len(self.delta), self.degree
-        return [*range(1, 2 * t - 1, 2), *[ZERO] * (cells - t), ONE] if self.binary else [ZERO] * self.size
+        if self.binary:
+            return [*range(1, 2 * t - 1, 2), *[ZERO] * (cells - t), ONE]
+        return self.delta if self.head_start else [ZERO] * self.size
 
     @property
     def locator(self) -> list[int]:

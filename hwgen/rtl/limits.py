@@ -38,12 +38,25 @@ def resolve(code: Code, options: Options) -> Options:
             f"give at most {MAX_BEAT_BITS // code.field.m}"
         )
     if options.cycles and options.cycles < (beats := -(-code.n // options.width)):
-        raise InputError(
-            f"--cycles {options.cycles} is impossible: at --width {options.width} a word takes {beats} "
-            f"clocks to arrive, so the least is --cycles {beats}; "
-            f"or give --width {-(-code.n // options.cycles)}"
-        )
+        raise too_few_cycles(code, options, beats)
     return replace(options, first_lane=options.first_lane or ("high" if code.field.m == 1 else "low"))
+
+
+def too_few_cycles(code: Code, options: Options, least: int) -> LimitError:
+    """The refusal of a budget below the `least` that is possible."""
+    assert options.cycles
+    beats, causes = -(-code.n // options.width), []
+    if options.cycles < beats:
+        wide = -(-code.n // options.cycles)
+        causes.append(
+            f"at --width {options.width} a word takes {beats} clocks to arrive (it needs --width {wide})"
+        )
+    if least > beats:
+        causes.append(f"with --arch {options.arch} a quicker decoder is past the limit of {MAX_LUTS:,} LUTs")
+    return LimitError(
+        f"--cycles {options.cycles} is impossible for {code.name}: {', and '.join(causes)}, "
+        f"so the least is --cycles {least}"
+    )
 
 
 def check_decoder(code: Code, options: Options) -> None:

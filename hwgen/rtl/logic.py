@@ -46,13 +46,13 @@ def echoes(m: Module, strobe: Value, clocks: int, name: str = "") -> list[Value]
     return [strobe, *line]
 
 
-def awake(m: Module) -> Value:
-    """Low in the first clock after a reset.
-
-    A flip-flop has one free clear. A register that spends it on the end of each word has none left
-    for the reset, so it is cleared in this clock instead, which no beat can reach.
-    """
-    return echoes(m, Const(1, 1), 1, "awake")[-1]
+def update(m: Module, signal: Signal, value: Value, *, when: Value | int, clear: Value | None) -> None:
+    """`signal` takes `value` at `when`, and its initial value at `clear`, which wins. Both are free."""
+    with m.If(when):
+        m.d.sync += signal.eq(value)
+    if clear is not None:
+        with m.If(clear):
+            m.d.sync += signal.eq(signal.init)
 
 
 def tree(combine: Callable[[T, T], T], items: Sequence[T]) -> T:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cache, cached_property, lru_cache
+from operator import xor
 
 import numpy as np
 from amaranth import Const, Module, Signal, Value
@@ -15,15 +16,15 @@ from hwgen.formulas.formula import Formula
 from hwgen.formulas.program import Builder, Program, Sum
 from hwgen.formulas.schedule import Microcode, schedules
 from hwgen.rtl.arithmetic import dot, multiples, multiplier_luts
-from hwgen.rtl.block import Stage, assign
+from hwgen.rtl.block import BLOCK_RAM_LUTS, Stage, assign
 from hwgen.rtl.counter import Counter, counter_luts
 from hwgen.rtl.linear import apply, scaling, xor_luts
-from hwgen.rtl.logic import echoes, equals, gate, reduction_luts, register, resize, wire
+from hwgen.rtl.logic import echoes, equals, gate, reduction_luts, register, resize, tree, wire
 from hwgen.rtl.machine_rom import ControlStore
 
 BANKS = (0, 4, 8, 12, 16, 20, 24, 28, 32, 40, 48, 56, 64, 96, 128)
-_BRAM_LUTS = 100  # what a block RAM weighs in the ranking
 _CONTROL_LUTS = 14
+_ROW_GROUP = 8  # so many gated terms fill two levels of LUTs exactly, and a register holds synthesis to that
 _scaling = lru_cache(maxsize=256)(scaling)
 
 # The clocks from an instruction's fetch to each of its uses.
@@ -88,12 +89,20 @@ class Machine(Stage):
         result = Signal(field.m, reset_less=True)
         bank = [register(m, value, f"bank{place}", when=self.start) for place, value in enumerate(self.i)]
         target = control("place", _MULTIPLY)
+        low = (1 << len(target) // 2) - 1
+
+        @cache
+        def half(number: int, mask: int) -> Value:
+            """A place's number is decoded in two halves, which meet in the LUT of its enable."""
+            return register(m, equals(target, number, mask), "chosen")
+
         for number in range(1, code.places - len(self.i) + 1):
-            chosen = register(m, equals(target, number), "chosen")
+            chosen = half(number & low, low) & half(number & ~low, ~low)
             bank.append(register(m, result, f"bank{len(bank)}", when=chosen))
-        row = resize(control("constant", _SUM), field.m)
-        if store.summed:
-            row ^= dot(control("row", _SUM), [bank[place] for place in store.summed])
+        row = [resize(control("constant", _SUM), field.m)]
+        for at in range(0, len(store.summed), _ROW_GROUP):
+            group = [bank[place] for place in store.summed[at : at + _ROW_GROUP]]
+            row.append(dot(control("row", _SUM)[at : at + len(group)], group))
 
         def absent(name: str, clock: int) -> Value:
             """Whether a field names no register. No register's number has all the ones of that code."""
@@ -110,7 +119,7 @@ class Machine(Stage):
             return gate(register(m, ~absent(name, _READ), f"has_{name}"), reader.data)
 
         unit = register(m, absent("b", _READ) & ~control("test", _READ - 1), "unit")
-        a = register(m, read("a") ^ register(m, row, "row"), "factor_a")
+        a = register(m, tree(xor, [read("a"), *(register(m, part, "row") for part in row)]), "factor_a")
         b = register(m, read("b") | resize(unit, field.m), "factor_b")
         c = register(m, read("c"), "addend")
         is_zero = wire(m, control("test", _MULTIPLY) & ~a.any(), "is_zero")
@@ -147,7 +156,9 @@ def machines(
         program = builder.finish(finish(builder, builder.inputs, [builder.copy(value) for value in values]))
         candidates += [Machine(program, microcode) for microcode in schedules(program, banks)]
     front: list[Machine] = []
-    for machine in sorted(candidates, key=lambda each: (each.luts + _BRAM_LUTS * each.brams, each.interval)):
+    for machine in sorted(
+        candidates, key=lambda each: (each.luts + BLOCK_RAM_LUTS * each.brams, each.interval)
+    ):
         if not front or machine.interval < front[-1].interval:
             front.append(machine)
     return front

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from amaranth import Cat, EnableInserter, Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib.wiring import In, Out
 
 from hwgen.rtl.block import Block, Core, assign
 from hwgen.rtl.counter import Burst, Counter, counter_luts
+from hwgen.rtl.freeze import Freeze
 from hwgen.rtl.logic import gate, register, resize, wire
 from hwgen.rtl.options import Options
 
@@ -95,10 +96,10 @@ class Shell(Block):
         self.luts += counter_luts(core.interval - frame.beats)
 
     def elaborate(self, platform: object) -> Module:
-        m, core, running = Module(), self._core, Signal(init=1)
+        m, core, running, stalled = Module(), self._core, Signal(init=1), Signal()
         order = slice(None, None, 1 if self.options.first_lane == "low" else -1)
         framer = _Framer(core, self.options)
-        m.submodules.framer, m.submodules.core = map(EnableInserter(running), (framer, core))
+        m.submodules.framer, m.submodules.core = map(Freeze(running, stalled), (framer, core))
 
         bits = core.taken.bits
         lanes = [self.s_axis_tdata[at : at + bits] for at in range(0, len(self.s_axis_tdata), bits)]
@@ -118,5 +119,6 @@ class Shell(Block):
             shown = wire(m, Mux(running, value, register(m, value, f"{name}_skid", when=running)))
             m.d.comb += getattr(self, name).eq(resize(shown, len(getattr(self, name))))
         m.d.comb += self.m_axis_tvalid.eq(core.o.valid | ~running)
-        m.d.sync += running.eq(self.m_axis_tready | ~self.m_axis_tvalid)
+        blocked = self.m_axis_tvalid & ~self.m_axis_tready
+        m.d.sync += [running.eq(~blocked), stalled.eq(blocked)]
         return m

@@ -15,7 +15,7 @@ from hwgen.formulas.program import Program, Sum, Term
 from hwgen.rtl.arithmetic import Inverter, Multiplier, digit_clocks, horner_step, multiplier_luts
 from hwgen.rtl.block import Stage, assign
 from hwgen.rtl.counter import later
-from hwgen.rtl.linear import apply, scaling, xor_luts
+from hwgen.rtl.linear import LUT_INPUTS, apply, scaling, xor_luts
 from hwgen.rtl.logic import gate, reduction_luts, register, resize, wire
 
 
@@ -100,7 +100,11 @@ class Spatial(Stage):
         return inverter.o
 
     def _select(self, j: int, due: int, test: Sum, if_zero: Sum, otherwise: Sum) -> Value:
-        zero = register(self._m, ~self._value(test, due - 2).any(), "zero")
+        value = self._value(test, due - 2)
+        # A choice between constants needs no LUT of its own, so the test can spread over both clocks.
+        size = len(value) if if_zero.terms or otherwise.terms else max(LUT_INPUTS // len(test.nodes), 2)
+        parts = Cat(~value[at : at + size].any() for at in range(0, len(value), size))
+        zero = register(self._m, parts, "zero").all()
         chosen = Mux(zero, self._value(if_zero, due - 1), self._value(otherwise, due - 1))
         return register(self._m, chosen, f"select{j}")
 

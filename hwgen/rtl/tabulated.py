@@ -16,7 +16,7 @@ from hwgen.rtl.block import Block, Frame, assign
 from hwgen.rtl.chien import Polynomials
 from hwgen.rtl.counter import Burst, Counter
 from hwgen.rtl.linear import apply, bit_matrix
-from hwgen.rtl.logic import awake, register, wire
+from hwgen.rtl.logic import echoes, register, wire
 from hwgen.rtl.scattered import Scattered
 from hwgen.rtl.words import look_up, look_up_luts
 
@@ -62,8 +62,10 @@ class TabulatedSyndromes(Accumulator):
     def _summed_beats(self, m: Module) -> tuple[Value, list[Value]]:
         field, table = self._code.field, Module()
         # The table runs a beat ahead, so that a row is waiting when its beat comes.
+        # It takes that lead in the first clock after a reset, which no beat can reach.
+        awake = echoes(m, Const(1, 1), 1, "awake")[-1]
         row = look_up(table, Counter(table, self.frame.beats, name="beat"), self._table, "rows")
-        m.submodules.powers = EnableInserter(wire(m, self.i.valid | ~awake(m), "advance"))(table)
+        m.submodules.powers = EnableInserter(wire(m, self.i.valid | ~awake, "advance"))(table)
         to_plain = bit_matrix(plain_basis(self._code), field.m)
         symbols = [apply(m, to_plain, [symbol], field.m)[0] for symbol in self.i.data]
         rows = [each for symbol in symbols for each in multiples(m, field, symbol, field.m)]
