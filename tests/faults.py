@@ -74,7 +74,9 @@ def mutated(core, role, rng):
     at, found = rng.choice(places)
     before = lines[at]
     lines[at] = before[: found.start()] + change(found, rng) + before[found.end() :]
-    return edited(core, role, lambda _: "".join(lines)), f"line {at + 1}: {before.strip()} -> {lines[at].strip()}"
+    return edited(
+        core, role, lambda _: "".join(lines)
+    ), f"line {at + 1}: {before.strip()} -> {lines[at].strip()}"
 
 
 _MITER = """module miter(input clk, reset, s_axis_tvalid, s_axis_tlast, m_axis_tready,

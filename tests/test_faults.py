@@ -48,7 +48,10 @@ def test_a_seeded_fault_is_caught_or_changes_nothing(generated, command, role, s
 @pytest.mark.full
 @pytest.mark.parametrize(
     ("data", "status"),
-    [("m_axis_tdata_true ^ !m_axis_tvalid_true", "proved"), ("m_axis_tdata_true ^ m_axis_tlast_true", "failed")],
+    [
+        ("m_axis_tdata_true ^ !m_axis_tvalid_true", "proved"),
+        ("m_axis_tdata_true ^ m_axis_tlast_true", "failed"),
+    ],
 )
 def test_the_proof_tells_a_harmless_change_from_a_fault(generated, data, status, tmp_path):
     core = generated(CORES[-1][0])

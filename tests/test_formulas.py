@@ -268,7 +268,7 @@ def test_a_failed_search_is_remembered(searches, monkeypatch):
 
 def test_concurrent_runs_agree_whatever_the_hash_order(tmp_path):
     script = (
-        "from hwgen.codes import load; from hwgen.formulas import *;"
+        "from hwgen.codes import load; from hwgen.formulas import FORMS, syndrome_formula;"
         "code = load('cyclic', n=15, zeros='0,3,7');"
         "print([syndrome_formula(code, 5, form).to_json() for form in FORMS])"
     )

@@ -14,7 +14,7 @@ from hwgen._errors import ToolError
 
 PDR = "orpos; scleanup; addflop; pdr -T {seconds}"
 """For a property that a few nearby registers explain."""
-REACHABILITY = "orpos; scleanup; scorr; dc2; addflop; &get; &reachy -T {seconds}; pdr -F 1"
+REACHABILITY = "orpos; scleanup; scorr; dc2; addflop; &get; &reachy -T {seconds}; pdr -T 1"
 """For control logic, whose states BDDs can list. PDR is a hundred times slower on its LFSR counters.
 
 SymbiYosys wants PDR last, and ABC skips it once there is a verdict.
