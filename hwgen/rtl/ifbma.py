@@ -180,8 +180,10 @@ class Ifbma(Stage):
             update(m, each, value, when=moves, clear=load.emptying)
         if self._steps > 1:
             wraps = step.at(-2) & ~load.begin if self._steps == 2 else step.at(-2)
-            update(m, coming, deltas[cells], when=moves, clear=moves & wraps | load.emptying)
-            with m.If(moves & wraps & above & ~load.emptying):
+            if self._clocks > 1:
+                wraps = echoes(m, step.at(-2) & clocking.step_soon_ends, 1, "wraps")[-1]
+            update(m, coming, deltas[cells], when=moves, clear=wraps | load.emptying)
+            with m.If(wraps & above & ~load.emptying):
                 m.d.sync += coming[0].eq(1)
         return delta, following
 
@@ -206,13 +208,13 @@ class Ifbma(Stage):
 
     def _below_locator(self, m: Module, begin: Value, moves: Value, last_step: Value) -> Value:
         """Which cell lies below Lambda_0 in the next step: a marker that turns and sinks as delta does."""
-        marker = Signal(self.cells * self._steps, reset_less=True)
+        marker = Signal(self.cells * self._steps, init=1 << self.equation.degree - 1, reset_less=True)
         sunk = Cat(marker[1 : self.cells], marker[self.cells % len(marker)] & ~last_step)
-        first = Const(1 << self.equation.degree - 1, len(marker))
-        following = wire(m, Mux(begin, first, Cat(marker[self.cells :], sunk)))
-        with m.If(moves):
-            m.d.sync += marker.eq(following)
-        return following[: self.cells]
+        following = Cat(marker[self.cells :], sunk)
+        update(m, marker, following, when=moves, clear=begin)
+        return wire(
+            m, Mux(begin, Const(marker.init, len(marker))[: self.cells], following[: self.cells]), "spent"
+        )
 
     def _erasures(
         self, m: Module, begin: Value, begins: Value, erasing: Signal, discrepancy: Value
