@@ -10,7 +10,7 @@ import pytest
 
 from hwgen import _tools, codes
 from hwgen.cli import main
-from hwgen.flow.core import Core
+from hwgen.flow.core import Core, Part
 from hwgen.flow.datasheet import diagram, waveform
 from hwgen.flow.datasheet.facts import _miscorrection
 from hwgen.flow.generate import generate
@@ -165,7 +165,27 @@ def test_the_waveform_shows_a_word_being_corrected(verified):
     assert marked == also_marked == {i // 3 for i in errors}
     part = core.part("decoder")
     recorded = core.results()["verify-icarus"]["decoder"]["measured"]["waveform"]
-    assert {clock for _, clock in waveform.lay_out(recorded, part, 17).ticks} >= {0, part.latency}
+    assert {clock for _, clock in waveform.lay_out(recorded, part, {"n": 17}).ticks} >= {0, part.latency}
+
+
+@pytest.mark.parametrize(
+    ("width", "given", "got", "marked"),
+    [
+        (1, "1 1 1 1 0 0 1", "1 0 1 1", [1]),
+        (3, "7 4 4", "5 4", [0]),
+        (5, "17 18", "16", []),  # only the parity, which does not come out, differs
+    ],
+)
+def test_the_waveform_of_a_message_marks_the_messages_corrections(width, given, got, marked):
+    part = Part("decoder", "top", [], 1, width, "high", 7, 9, output="message")
+    ports = {port: ["0"] * 20 for port in part.inputs | part.outputs}
+    for side, start, beats in ("s", 2, given.split()), ("m", 11, got.split()):
+        for end, values in {"tdata": beats, "tvalid": "1" * len(beats), "tready": "1" * len(beats)}.items():
+            ports[f"{side}_axis_{end}"][start : start + len(beats)] = values
+    drawn = waveform.lay_out({"clocks": range(20), "ports": ports}, part, {"n": 7, "k": 4})
+    for trace in (trace for trace in drawn.traces if trace.port.endswith("tdata")):
+        kinds = [value.kind for value in trace.values if value.kind != "idle"]
+        assert [i for i, kind in enumerate(kinds) if kind == "changed"] == marked
 
 
 def test_results_of_older_verilog_are_not_shown(folder):
@@ -183,10 +203,24 @@ def test_results_of_older_verilog_are_not_shown(folder):
     assert "FAILED" in Page(folder).text("verdict")
 
 
-def test_a_synthesis_that_breaks_still_withdraws_the_old_results(folder):
+@pytest.mark.parametrize("command", ["synth --target gowin", "verify --sim icarus --words 999999999"])
+def test_a_run_that_breaks_still_withdraws_the_old_results(folder, command):
     (folder / "rtl/a_decoder.v").write_text("module")
-    assert main(["synth", str(folder), "--target", "gowin"]) == 2
+    assert main([*command.split(), str(folder)]) == 2
     assert "not been verified" in Page(folder).text("verdict")
+
+
+def test_a_luckier_run_does_not_hide_a_failure(folder, caplog):
+    core = Core.open(folder)
+    passed = core.results()["verify-icarus"]
+    failure = {"passed": False, "decoder": {"top": "a", "passed": False, "failure": "a rare word"}}
+    for result in (passed | failure, passed, passed):
+        core.store("verify-icarus", result)
+        assert "FAILED" in Page(folder).text("verdict") and "a rare word" in Page(folder).text()
+    assert "verify-icarus-failed.json" in caplog.text
+    (folder / "results/verify-icarus-failed.json").unlink()
+    core.store("verify-icarus", passed)
+    assert "passed" in Page(folder).text("verdict")
 
 
 def test_generating_the_same_verilog_keeps_the_page(folder):

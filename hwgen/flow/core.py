@@ -128,13 +128,22 @@ class Core:
     def store(self, name: str, result: Mapping[str, Any]) -> None:
         """Keep a result as results/NAME.json, and show it in the datasheet.
 
-        A folder that cannot take it is only worth a warning.
+        A pass does not hide an earlier failure of the same Verilog, which another seed or a longer run
+        may have found: that moves to NAME-failed.json. A folder that cannot be written is only a warning.
         """
         from hwgen.flow.datasheet.page import refresh  # which reads cores
 
-        stamped = {"verilog_sha256": self.digest, "version": __version__, **result}
+        records = {
+            f"{RESULTS}/{name}.json": {"verilog_sha256": self.digest, "version": __version__, **result}
+        }
+        earlier = self.results().get(name, {})
+        if result.get("passed") and earlier.get("passed") is False:
+            records[kept := f"{RESULTS}/{name}-failed.json"] = earlier
+            log.warning(
+                "this Verilog failed an earlier run, which stands until you delete %s", self.folder / kept
+            )
         try:
-            ledger.write(self.folder, {f"{RESULTS}/{name}.json": to_json(stamped).encode()})
+            ledger.write(self.folder, {path: to_json(record).encode() for path, record in records.items()})
         except InputError as error:
             log.warning("the result was not stored: %s", error)
         refresh(self.folder)

@@ -23,9 +23,10 @@ def describe_core(core: Core) -> list[str]:
 
 def describe_result(name: str, result: dict[str, Any]) -> list[str]:
     """Any of `Core.results`: a verdict, then indented lines."""
+    kind = name.partition("-")[0]
     describers = {"verify": describe_verification, "synth": describe_synthesis, "formal": _describe_proof}
-    describers |= dict.fromkeys(("exhaustive", "sample"), lambda result: _describe_native_run(name, result))
-    return describers[name.partition("-")[0]](result)
+    describers |= dict.fromkeys(("exhaustive", "sample"), lambda result: _describe_native_run(kind, result))
+    return describers[kind](result)
 
 
 def describe_verification(result: dict[str, Any]) -> list[str]:

@@ -15,7 +15,7 @@ from hwgen import _tools
 from hwgen._errors import InputError, ToolError
 from hwgen.flow import netlist
 from hwgen.flow.core import ROLES, Core, Part
-from hwgen.flow.datasheet.page import refresh
+from hwgen.flow.datasheet.page import withdraw_outdated
 
 log = logging.getLogger(__name__)
 
@@ -75,10 +75,9 @@ _PLACING = "--seed 1 --freq 200 --timing-allow-fail"
 
 def synth(core: Core, target: str = "ecp5", roles: Sequence[str] = ROLES) -> dict[str, Any]:
     """Measure the decoder and the encoder, or only `roles`, and store the result."""
+    withdraw_outdated(core)
     tools, family = find_tools(target), TARGETS[target]
     result: dict[str, Any] = {"target": target, "device": family.device, "tools": tools}
-    if core.outdated():  # now, in case the tools fail on the edited Verilog
-        refresh(core.folder)
     for role in roles:
         with tempfile.TemporaryDirectory(prefix="hwgen-synth-") as work:
             result[role] = _measure(core, core.part(role), family, Path(work))

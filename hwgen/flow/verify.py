@@ -15,6 +15,7 @@ from hwgen.flow import vectors
 from hwgen.flow.bench.words import Job
 from hwgen.flow.companions import bench_files
 from hwgen.flow.core import Core, Part
+from hwgen.flow.datasheet.page import withdraw_outdated
 from hwgen.flow.exhaustive import exhaust, plan, result_name
 from hwgen.flow.formal import TIME_LIMIT, prove
 from hwgen.flow.lint import lint
@@ -44,6 +45,7 @@ def verify(
     """
     if type(time_limit) is not int or not 1 <= time_limit <= _LONGEST_PROOF:
         raise InputError(f"--time-limit must be a whole number of seconds, from 1 to {_LONGEST_PROOF:,}")
+    withdraw_outdated(core)
     if exhaustive:
         plan(core, words)  # refuses at once what is out of reach
     result = _run_bench(core, sim, None if exhaustive else words, seed)

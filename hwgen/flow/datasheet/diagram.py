@@ -79,7 +79,7 @@ def lay_out(blocks: list[dict[str, Any]]) -> Diagram:
     if SOURCE in records[SINK]["after"] and (SOURCE, SINK) not in edges:
         via = free_row(1, column[SINK])
         arrows.append(arrow(SOURCE, SINK, via))
-        labels.append((width // 2, middle(via) - 8, "the word, held in registers"))
+        labels.append((width // 2, middle(via) + 15, "the word, held in registers"))
     return Diagram(
         width, middle(max(row for _, row in taken)) + BOX_HEIGHT // 2 + _MARGIN, boxes, arrows, labels
     )

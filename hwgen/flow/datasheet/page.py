@@ -46,6 +46,12 @@ def refresh(folder: Path) -> None:
         log.warning("the datasheet was not refreshed: %s", error)
 
 
+def withdraw_outdated(core: Core) -> None:
+    """Take other Verilog's results off the page before a run, which may break or be stopped."""
+    if core.outdated():
+        refresh(core.folder)
+
+
 def render(core: Core, edited: Sequence[str] = (), outdated: Sequence[str] = ()) -> bytes:
     """`edited` names Verilog that is not as hwgen wrote it, and `outdated` results of other Verilog."""
     facts, macros = core.manifest["datasheet"], _template("datasheet_parts.html.in").module
@@ -66,7 +72,7 @@ def render(core: Core, edited: Sequence[str] = (), outdated: Sequence[str] = ())
         for part in core.parts:
             with suppress(*_MISSHAPEN):  # most results have none
                 recorded = result[part.role]["measured"]
-                drawn = waveform.lay_out(recorded["waveform"], part, core.manifest["code"]["n"])
+                drawn = waveform.lay_out(recorded["waveform"], part, core.manifest["code"])
                 waves.setdefault(part.role, {"drawn": drawn, "simulator": result["simulator"]})
     page = _template("datasheet.html.in").render(
         manifest=core.manifest,

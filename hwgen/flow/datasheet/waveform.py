@@ -45,7 +45,8 @@ class Waveform:
     marks_changes: bool
 
 
-def lay_out(recorded: dict[str, Any], part: Part, n: int) -> Waveform:
+def lay_out(recorded: dict[str, Any], part: Part, code: dict[str, Any]) -> Waveform:
+    """`code` is the record of that name in core.json."""
     ports = {port: [int(text, 16) for text in values] for port, values in recorded["ports"].items()}
     samples = {
         clock: {port: ports[port][at] for port in ports} for at, clock in enumerate(recorded["clocks"])
@@ -56,7 +57,7 @@ def lay_out(recorded: dict[str, Any], part: Part, n: int) -> Waveform:
         ]
         for side in "sm"
     }
-    changed = _changed(samples, beats, part, n)
+    changed = _changed(samples, beats, part, code)
 
     bits = part.width * part.symbol_bits
     digits = -(-bits // 4)
@@ -128,19 +129,21 @@ def _clipped(text: str) -> str:
 
 
 def _changed(
-    samples: dict[int, dict[str, int]], beats: dict[str, list[int]], part: Part, n: int
+    samples: dict[int, dict[str, int]], beats: dict[str, list[int]], part: Part, code: dict[str, Any]
 ) -> set[tuple[str, int]]:
     """The port and clock of each beat that the decoder corrected, going in and coming out."""
     (first_in, *_), (first_out, *_) = taken, given = beats["s"], beats["m"]
-    last = -(-n // part.width) - 1
-    if part.role == "encoder" or not taken[-1] - first_in == given[-1] - first_out == last:
+    length = code["k" if part.output == "message" else "n"]
+    spans = [(symbols - 1) // part.width for symbols in (code["n"], length)]
+    is_moved = part.output == "message" and "information_positions" in code
+    if part.role == "encoder" or is_moved or [taken[-1] - first_in, given[-1] - first_out] != spans:
         return set()
-    spare = -n % part.width * part.symbol_bits
+    spare = -length % part.width * part.symbol_bits
     used = (1 << part.width * part.symbol_bits - spare) - 1 << spare * (part.first_lane == "high")
     changed = set()
     for clock in taken:
-        if (later := clock - first_in + first_out) in samples:
+        if (later := clock - first_in + first_out) in given:
             difference = samples[clock]["s_axis_tdata"] ^ samples[later]["m_axis_tdata"]
-            if difference & used if clock == taken[-1] else difference:
+            if difference & used if later == given[-1] else difference:
                 changed |= {("s_axis_tdata", clock), ("m_axis_tdata", later)}
     return changed
