@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 
 import pytest
+from matplotlib.legend import Legend
 
 from hwgen import codes, rtl
 from hwgen._errors import InputError, LimitError, ToolError
@@ -93,6 +94,15 @@ def test_the_best_are_marked_and_failures_lose_nothing(tmp_path, monkeypatch, ca
     assert [row["status"] for row in rows] == ["ok", "failed", "ok", "ok", "too large", "failed", "ok", "ok"]
     assert "2: failed: Yosys broke" in out and f"4: {rows[3]['command']}" in out
     assert "Pareto front" in (tmp_path / "explore.svg").read_text()
+
+
+def test_the_legend_hides_no_point(code, monkeypatch):
+    fake_synthesis(monkeypatch, [(100, 10), (100, 900), (900, 10), (900, 900)])
+    with ThreadPoolExecutor(1) as pool:
+        figure = explore(code, most=4, executor=pool)._plot()
+    figure.draw_without_rendering()
+    (legend,) = figure.findobj(Legend)
+    assert not legend.get_window_extent().overlaps(figure.axes[0].get_window_extent())
 
 
 @pytest.mark.parametrize(

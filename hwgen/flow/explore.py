@@ -221,7 +221,6 @@ def _speed(target: str) -> str:
 
 def _synthesise(spec: str, options: Options, target: str) -> dict[str, Any]:
     with tempfile.TemporaryDirectory(prefix="hwgen-explore-") as folder:
-        figures: dict[str, Any] = synth(generate(rebuilt(spec), options, folder), target, ["decoder"])[
-            "decoder"
-        ]
+        core = generate(rebuilt(spec), options, folder)
+        figures: dict[str, Any] = synth(core, target, ["decoder"])["decoder"]
     return figures

@@ -82,7 +82,8 @@ def plot_exploration(code: Code, device: str, rows: Rows, speed: str) -> Figure:
     axes.margins(0.12)
     _grid(axes, "xy")
     estimate = Line2D([], [], color=_GREY, lw=0.6, marker="|", label="the cost model's estimate")
-    axes.legend(handles=[*axes.get_legend_handles_labels()[0], estimate], loc="lower right", fontsize="small")
+    handles = [*axes.get_legend_handles_labels()[0], estimate]
+    figure.legend(handles=handles, loc="outside lower center", ncols=4, fontsize="small", frameon=False)
     _label(figure, axes, measured, speed)
     return figure
 
