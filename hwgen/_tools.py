@@ -9,7 +9,8 @@ import re
 import shutil
 import subprocess
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Coroutine, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
@@ -193,7 +194,7 @@ def _fetch(name: str, entry: Native, store: Path) -> Tool:
         marker.unlink(missing_ok=True)
         shutil.rmtree(prefix, ignore_errors=True)
         try:
-            asyncio.run(_install(f"{entry.package} >={entry.least}", prefix, store / "downloads"))
+            _wait_for(_install(f"{entry.package} >={entry.least}", prefix, store / "downloads"))
         except Exception as error:  # rattler's errors share no base class
             cause = str(error).strip().partition("\n")[0][:200]
             raise ToolError(
@@ -204,6 +205,17 @@ def _fetch(name: str, entry: Native, store: Path) -> Tool:
             raise ToolError(f"the {entry.program} fetched from {CHANNEL} does not run here. {advice}")
         marker.touch()
         return tool
+
+
+def _wait_for(work: Coroutine[None, None, None]) -> None:
+    """In a notebook this thread already runs an event loop, so the work needs another."""
+    try:
+        asyncio.get_running_loop()
+    except RuntimeError:
+        asyncio.run(work)
+    else:
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(asyncio.run, work).result()
 
 
 async def _install(spec: str, prefix: Path, downloads: Path) -> None:

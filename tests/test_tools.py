@@ -1,5 +1,6 @@
 """Finding, fetching and running the outside programs. The channel here is a folder that the test makes."""
 
+import asyncio
 import hashlib
 import io
 import json
@@ -75,6 +76,14 @@ def test_concurrent_runs_fetch_once(world, caplog):
         versions = [tool.version for tool in pool.map(_tools.find, ["widget"] * 3)]
     assert versions == ["3.0"] * 3
     assert caplog.text.count("fetching") == 1
+
+
+def test_a_fetch_works_inside_an_event_loop_as_in_a_notebook(world):
+    async def cell():
+        return _tools.find("widget")
+
+    publish(world)
+    assert asyncio.run(cell()).version == "3.0"
 
 
 def test_what_an_interrupted_fetch_left_is_not_trusted(world):

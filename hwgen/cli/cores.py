@@ -150,7 +150,6 @@ def _synth(args: argparse.Namespace) -> int:
 
 
 def _fetch_tools(args: argparse.Namespace) -> int:
-
     from hwgen._tools import TOOLS, find
 
     if unknown := [name for name in args.names if name not in TOOLS]:
