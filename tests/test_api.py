@@ -31,7 +31,7 @@ CALLS = {
     "locator_formula": "code j form=",
     "syndrome_formula": "code index form=",
     "synth": "core target=",
-    "verify": "core sim= words= seed=",
+    "verify": "core sim= words= seed= * exhaustive= formal= time_limit=",
 }
 COMPONENTS = {
     "ConstantMultiplier": "field constant",
