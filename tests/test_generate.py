@@ -4,8 +4,10 @@ import json
 import os
 import shlex
 import shutil
+import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -14,6 +16,7 @@ from hwgen import _tools, codes
 from hwgen._errors import InputError, ToolError
 from hwgen.cli import main
 from hwgen.flow import generate as generating
+from hwgen.flow import jobs
 from hwgen.flow.core import Core
 from hwgen.rtl.options import Options
 
@@ -109,6 +112,29 @@ def test_a_run_that_fails_leaves_the_earlier_folder(folder, monkeypatch, error, 
     monkeypatch.setattr(generating, "emit", emit)
     assert main(["generate", *HAMMING, "--out", str(folder)]) == status
     assert snapshot(folder) == before
+
+
+class Doomed:
+    def __del__(self):
+        signal.raise_signal(signal.SIGINT)
+
+
+def lose_an_interrupt(*_):
+    Doomed()
+    time.sleep(20)
+    raise ToolError("it went on")
+
+
+def test_an_interrupt_that_lands_in_a_finaliser_still_stops_the_run(tmp_path, monkeypatch, capfd):
+    monkeypatch.setattr(generating, "emit", lose_an_interrupt)
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    try:
+        assert main(["generate", *HAMMING, "--out", str(tmp_path)]) == 130
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+    with jobs.Processes(1) as pool:
+        assert isinstance(pool.submit(lose_an_interrupt).exception(), KeyboardInterrupt)
+    assert "Traceback" not in capfd.readouterr().err
 
 
 def test_results_last_as_long_as_their_verilog(folder):

@@ -18,6 +18,7 @@ from typing import Any
 
 from hwgen import __version__
 from hwgen._errors import HwgenError
+from hwgen._interrupts import interrupting
 from hwgen.cli import cores, formula, info, studies, words
 
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141  # the last two as a shell reports the signals
@@ -100,11 +101,8 @@ def _stopping_cleanly() -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
+    with interrupting(signal.SIGTERM, signal.default_int_handler):
         yield
-    finally:
-        signal.signal(signal.SIGTERM, earlier)
 
 
 def _discard_output() -> None:

@@ -13,6 +13,7 @@ from itertools import islice
 from typing import Any
 
 from hwgen._errors import LimitError, ToolError
+from hwgen._interrupts import interrupting
 
 MAX_WORKERS = 61 if sys.platform == "win32" else 512
 _AHEAD = 1024  # tasks submitted and not yet read
@@ -113,10 +114,7 @@ def _stop_now(*_: Any) -> None:
 
 
 def _interruptible(task: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
-    signal.signal(signal.SIGINT, _stop_now)
-    try:
+    with interrupting(signal.SIGINT, _stop_now):
         if _stopped:
             raise KeyboardInterrupt
         return task(*args, **kwargs)
-    finally:
-        signal.signal(signal.SIGINT, _note_stop)
