@@ -156,3 +156,14 @@ def test_the_verilog_repeats(commands, tmp_path):
     for seed, order, cache in [(2, -1, "another cache"), (3, 1, "cache")]:
         again = _verilog(commands[::order], tmp_path, seed, cache)
         assert [command for command in commands if again[command] != first[command]] == []
+
+
+@pytest.mark.parametrize("command", ["rs --n 7 --k 3 --erasures", "bch --n 7 --k 4 --width 7"])
+def test_the_ports_keep_one_order(command, tmp_path):
+    core = cores.generate(command, tmp_path)
+    stream = ["tdata", "tvalid", "tready", "tlast", "tuser"]
+    order = ["clk", "rst", *(f"{side}_axis_{name}" for side in "sm" for name in stream), "frame_error"]
+    for part in core.parts:
+        listed = re.search(rf"module {part.top}\(([^)]*)\)", core.sources[part.files[0]].decode())[1]
+        has = {"clk", *part.inputs, *part.outputs}
+        assert re.findall(r"\w+", listed) == [port for port in order if port in has]

@@ -81,7 +81,7 @@ class _Banks(Block):
         super().__init__(_ports(bits))
 
     def elaborate(self, platform: object) -> Module:
-        m, filling = Module(), Signal()
+        m, filling = Module(), Signal(name="filling")
         m.d.sync += filling.eq(filling ^ self.last)
         for j, (bank, emptying) in enumerate(zip(self._banks, (filling, ~filling), strict=True)):
             m.submodules[f"bank{j}"] = EnableInserter(wire(m, self.valid | emptying, "shift"))(bank)
@@ -107,7 +107,8 @@ class _Chase(Block):
         m, size = Module(), self._address_bits
         m.submodules.ram = ram = Memory(shape=len(self.i), depth=2**size, init=[])
         writer, reader = ram.write_port(), ram.read_port(domain="comb")
-        write_at, read_at = Signal(size, init=1), Signal(size, init=1, reset_less=True)
+        write_at = Signal(size, init=1)
+        read_at = Signal(size, init=1, reset_less=True)
         update(m, write_at, lfsr_next(write_at), when=self.valid, clear=self.last)
         update(m, read_at, lfsr_next(read_at), when=1, clear=self.last)
         m.d.comb += [writer.en.eq(1), writer.addr.eq(write_at), writer.data.eq(self.i)]

@@ -37,10 +37,10 @@ class Decoder(Shell):
             if self.cycles_per_word == beats
             else f"not back to back, which is --cycles {beats}"
         )
+        clocks = f"{self.cycles_per_word} clocks" if self.cycles_per_word > 1 else "clock"
         return [
             f"decoder: --arch {self.options.arch}: {self._core.summary}",
-            f"decoder: a word every {self.cycles_per_word} clocks ({pace}), latency {self.latency}, "
-            f"about {self.estimate:,} LUTs",
+            f"decoder: a word every {clocks} ({pace}), latency {self.latency}, about {self.estimate:,} LUTs",
         ]
 
 

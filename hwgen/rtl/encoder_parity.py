@@ -61,7 +61,7 @@ class Parity(Block):
         valid, last = (echoes(m, strobe, self._lead)[-1] for strobe in (self.i.valid, self.i.last))
         data = [delay(m, symbol, self._lead, "symbol") for symbol in self.i.data]
         held = [register(m, symbol, "held", when=valid) for symbol in data]
-        flushing, within = Const(0, 1), Signal() if self.taken.beats > 1 else Const(0, 1)
+        flushing, within = Const(0, 1), Signal(name="within_word") if self.taken.beats > 1 else Const(0, 1)
         ending = last
         if self._flush:
             flush = Burst(m, last, self._flush, "flushing")

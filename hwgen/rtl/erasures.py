@@ -62,7 +62,8 @@ class ErasureList(Block):
                 for a, b in zip(lists[::2], lists[1::2], strict=True)
             ]
         # The list is read in the clock after its last push, so that is when the next word's restarts it.
-        (entries, count), listed = lists[0], Signal(size * (self._most + 1), reset_less=True)
+        entries, count = lists[0]
+        listed = Signal(size * (self._most + 1), reset_less=True)
         done = echoes(m, self.last, self.latency, "ended")[-1]
         restart = done | ~echoes(m, Const(1, 1), self.latency, "awake")[-1]  # until the tree has drained
         if frame.width == 1:

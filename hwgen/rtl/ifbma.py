@@ -19,7 +19,7 @@ from hwgen.rtl.round_robin import keeping_up
 
 
 class _Clocking(NamedTuple):
-    """Where the array is: each strobe is high in the last clock of what it names."""
+    """Where the array is: a strobe is high in the last clock of what it names, or if `soon` the one before."""
 
     step: Counter
     iteration: Counter
@@ -73,13 +73,9 @@ class Ifbma(Stage):
         # The room left: the iterations so far less 2L, or less L if binary.
         iterations = equation.iterations + equation.head_start
         k = Signal(iterations.bit_length() + 1, reset_less=True)
-        first_gamma, first_k = one, Const(0, len(k))
-        if equation.head_start:
-            lead, changes = load.lead, delay(m, self.i[0].any(), load.lead, "changes")
-            first_gamma = self._spread(m, delay(m, self.i[0], lead, "first") | resize(~changes, bits))
-            first_k = Cat(1, changes.replicate(len(k) - 1))
-        erasing = Signal(reset_less=True) if equation.erasures else Const(0, 1)
-        skipping = Signal() if equation.at_infinity else Const(0, 1)
+        first_gamma, first_k = self._head_start(m, len(k)) if equation.head_start else (one, Const(0, len(k)))
+        erasing = Signal(name="erasing", reset_less=True) if equation.erasures else Const(0, 1)
+        skipping = Signal(name="skipping") if equation.at_infinity else Const(0, 1)
         nonzero = Signal()
         swap = wire(m, nonzero & ~k[-1] & ~erasing & ~skipping, "swap")
         swap = register(m, swap, "swap") if self._clocks > 1 else swap
@@ -122,8 +118,16 @@ class Ifbma(Stage):
         assign(m.d.comb, self.o, [*locator, *evaluator, length, k[-1] | too_many])
         return m
 
+    def _head_start(self, m: Module, k_bits: int) -> tuple[Value, Value]:
+        """Gamma and k after the first iteration: the first syndrome and -1, or if that is zero, 1 and 1."""
+        first = delay(m, self.i[0], self.load.lead, "first")
+        swapped = delay(m, self.i[0].any(), self.load.lead, "swapped")
+        return self._spread(m, first | resize(~swapped, len(first))), Cat(1, swapped.replicate(k_bits - 1))
+
     def _clocking(self, m: Module, begin: Value) -> _Clocking:
-        busy, iteration_ends, finishes = Signal(), Signal(), Signal()
+        busy, iteration_ends, finishes = (
+            Signal(name=name) for name in ("busy", "iteration_ends", "finishes")
+        )
         digit = Counter(m, self._clocks, busy, "digit")
         step_ends = digit.last if self._clocks > 1 else busy
         step = Counter(
@@ -163,7 +167,7 @@ class Ifbma(Stage):
         # The last cell's neighbour is the next to come round. In the last step that is the new delta_0,
         # so the cell reads a copy, which then holds what lies above the ring: at first perhaps a 1.
         above = clocking.iteration.at(0) if len(delta) < len(equation.delta) else Const(0, 1)
-        coming = Signal(bits, reset_less=True) if self._steps > 1 else resize(above, bits)
+        coming = Signal(bits, name="coming", reset_less=True) if self._steps > 1 else resize(above, bits)
         deltas, thetas = delta[cells:], theta[cells:]
         for j, neighbour in enumerate([*delta[1:cells], coming]):
             other = Mux(erasing, delta[j], theta[j]) if equation.erasures else theta[j]
@@ -199,10 +203,10 @@ class Ifbma(Stage):
         field = self.equation.field
         if self._clocks == 1:
             rows = [each[at : at + field.m] for each in factors for at in range(0, len(each), field.m)]
-            return wire(m, dot(Cat(elements), rows), "cell")
+            return wire(m, dot(Cat(elements), rows), "products")
         total = Signal(field.m, reset_less=True)
         digits = [(factor[-self.digit :], a) for factor, a in zip(factors, elements, strict=True)]
-        result = wire(m, horner_step(m, field, total, digits), "cell")
+        result = wire(m, horner_step(m, field, total, digits), "products")
         update(m, total, result, when=1, clear=whole)
         return result
 

@@ -38,7 +38,7 @@ class _Framer(Block):
 
     def elaborate(self, platform: object) -> Module:
         m, o, frame = Module(), self.o, self._core.taken
-        resting, padding, dropping = Signal(), Signal(), Signal()
+        resting, padding, dropping = (Signal(name=name) for name in ("resting", "padding", "dropping"))
         m.d.comb += self.ready.eq(~resting & ~padding)
         counted = self.valid & self.ready & ~dropping
         valid = wire(m, counted | padding, "valid")
@@ -96,7 +96,8 @@ class Shell(Block):
         self.luts += counter_luts(core.interval - frame.beats)
 
     def elaborate(self, platform: object) -> Module:
-        m, core, running, stalled = Module(), self._core, Signal(init=1), Signal()
+        m, core = Module(), self._core
+        running, stalled = Signal(init=1, name="running"), Signal(name="stalled")
         order = slice(None, None, 1 if self.options.first_lane == "low" else -1)
         framer = _Framer(core, self.options)
         m.submodules.framer, m.submodules.core = map(Freeze(running, stalled), (framer, core))

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from amaranth.back import rtlil
-from amaranth.hdl import Const, Fragment
+from amaranth.hdl import Const, Fragment, Signal
 from amaranth.hdl._ast import Assign
 from amaranth.hdl._ir import PortDirection
 from amaranth.lib.wiring import Component, In
@@ -39,6 +39,8 @@ def emit(component: Component, name: str, header: list[str]) -> str:
         if done.status:
             raise ToolError(f"Yosys could not write the Verilog:\n{done.tail()}")
         modules = re.findall(r"(?ms)^module .*?^endmodule\n", (work / "core.v").read_text(encoding="utf-8"))
+    order = ["clk", "rst", *_ports(component)]
+    modules = [_in_order(each, order) if each.startswith(f"module {name}(") else each for each in modules]
     comment = [f"// {part}".rstrip() for line in header for part in _printable(line).splitlines() or [""]]
     waive, restore = ([f"/* verilator lint_{to} {each} */" for each in STYLE_WAIVERS] for to in ("off", "on"))
     return "\n".join([*comment, "", *waive, "", *map(_tidy_memories, _merge_twins(modules)), *restore, ""])
@@ -68,11 +70,24 @@ def _netlist(component: Component, name: str) -> str:
         for at, statement in enumerate(statements):
             if isinstance(statement, Assign) and id(statement.lhs) in ports:
                 statements[at] = statement.lhs.eq(statement.rhs | Const(0, len(statement.lhs)))
-    outer = {
+    return rtlil.convert(top, name=name, ports=_ports(component), emit_src=False)
+
+
+def _ports(component: Component) -> dict[str, tuple[Signal, PortDirection]]:
+    return {
         "__".join(map(str, path)): (port, PortDirection.Input if member.flow == In else PortDirection.Output)
         for path, member, port in component.signature.flatten(component)
     }
-    return rtlil.convert(top, name=name, ports=outer, emit_src=False)
+
+
+def _in_order(module: str, order: list[str]) -> str:
+    """List and declare the ports in this order. Amaranth's own depends on the logic behind them."""
+    declaration = re.compile(r"(?m)^  (?:input|output) (?:\S+ )?(\w+);\n  (?:wire|reg) .*\n")
+    declared = {found[1]: found[0] for found in declaration.finditer(module)}
+    ports, (heading, body) = sorted(declared, key=order.index), module.split(";\n", 1)
+    listed = ",\n".join(f"  {port}" for port in ports)
+    declarations = "".join(declared[port] for port in ports)
+    return f"{heading.partition('(')[0]}(\n{listed}\n);\n{declarations}{declaration.sub('', body)}"
 
 
 def _plain_names(text: str, top: str) -> str:
@@ -80,7 +95,8 @@ def _plain_names(text: str, top: str) -> str:
     path = rf"\\{re.escape(top)}\.(?:core\.)?(\S+)"
     text = re.sub(rf"(cell {path} \\)", r"\1u_", text)
     text = re.sub(path, lambda found: f"\\{top}_{found[1].replace('.', '_')}", text)
-    return re.sub(r"(?<=\w)\$(\d+)", r"_\1_", text.replace("\\$signature__", "\\ram_"))
+    text = text.replace("\\$signature__", "\\ram_").replace("\\$signal", "\\unnamed")
+    return re.sub(r"(?<=\w)\$(\d+)", r"_\1_", text)
 
 
 def _tidy_memories(module: str) -> str:

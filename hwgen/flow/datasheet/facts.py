@@ -99,7 +99,7 @@ def wiring(verilog: str, module: str) -> dict[str, set[str]]:
     def ports(kind: str, direction: str) -> set[str]:
         return set(re.findall(rf"(?m)^  {direction} (?:\[\d+:\d+\] )?(\w+);", bodies[kind]))
 
-    body, control = bodies[module], {"clk", "rst", "running"}
+    body, control = bodies[module], {"clk", "rst", "running", "stalled"}
     drivers = dict.fromkeys(ports(module, "input") - control, SOURCE)
     reads = {SINK: ports(module, "output")}
     for kind, name, links in re.findall(r"(?ms)^  (\w+) u_(\w+?)(?:_\d+_)? \($(.*?)^  \);", body):
