@@ -39,6 +39,8 @@ MATRICES = [
     "H = [1 0 1 0 1; 0 1 1 0 0; 0 0 0 1 1]; % checks\n",
     "H = [1,0,1, ...\n 0,1;\n 0,1,1,0,0\n 0,0,0,1,1];\n",
     "H =\n\n   1   0   1   0   1\n   0   1   1   0   0\n   0   0   0   1   1\n",
+    'H = ["10101", "01100",\n  "00011"]\n',
+    "['1 0 1 0 1', '0 1 1 0 0', '0 0 0 1 1']",
     "{{1,0,1,0,1},{0,1,1,0,0},{0,0,0,1,1}}",
     "1.000000000000000000e+00 0.000000000000000000e+00 1 0 1\n0 1 1 0 0\n0 0 0 1 1\n",
 ]
@@ -116,6 +118,7 @@ def test_raw_bytes_are_packed_from_the_top_and_padded_at_the_end():
         ("101\n\n01\n", r"line 3 \(row 2\).*ragged"),
         ("[1 0 1; 0 1]", r"line 1 \(row 2\).*ragged"),
         ("1 0 1\n0 1 2\n", r"line 2 \(row 2\), column 3.*outside GF\(2\)"),
+        ("# H = [A, B]\n[[1 0; 0 1], [1 1; 0 1]]", "line 2: a block of several rows"),
         ("a,b,c\n1,0,1\n", "line 1.*no number"),
         ("# nothing\n", "holds no matrix"),
         ("11\n" * 257, "257 rows"),

@@ -19,6 +19,8 @@ _WRAPPING = re.compile(
     r"^\s*[A-Za-z_]\w{0,40}\s*:?=|\b[A-Za-z][\w.]{0,40}\s*\(|,\s*(?:dtype|order)\s*=[^)]{0,40}|[()]",
     re.IGNORECASE,
 )
+_QUOTED_ROW = re.compile(r"""(["'])([0-9][0-9 \t]*[0-9])\1""")
+_BLOCK = re.compile(r"[0-9][ \t,]+[0-9]+\s*;\s*-?[0-9]")
 _CONTINUED = ("...", "\\")
 
 Row = tuple[str, list[Any]]
@@ -86,21 +88,29 @@ def _rows(numbered: Iterable[tuple[int, str]], name: str, q: int) -> list[Row]:
         if line := _WRAPPING.sub(" ", line).replace("{", "[").replace("}", "]").replace("|", " ").strip():
             lines.append((number, line))
     pieces = [
-        (f"{name}, line {number}", cells(row)) for number, row in _split(lines, q) if row.strip(" \t,;")
+        (f"{name}, line {number}", cells(row)) for number, row in _split(lines, name, q) if row.strip(" \t,;")
     ]
     return [(f"{place} (row {i})", entries) for i, (place, entries) in enumerate(pieces, 1)]
 
 
-def _split(lines: list[tuple[int, str]], q: int) -> Iterator[tuple[int, str]]:
+def _split(lines: list[tuple[int, str]], name: str, q: int) -> Iterator[tuple[int, str]]:
     """The text of each row, with the line on which it starts."""
     whole = "\n".join(line for _, line in lines)
     nested = whole.count("[") > 1  # each row has its own brackets, so it may run over lines
+    flat = whole.count("[") == 1
     # A semicolon ends a row as in MATLAB, unless it is all that parts the entries, as in a spreadsheet.
     matlab = "[" in whole or re.search(r"[0-9][ \t,]*[0-9]" if q <= 10 else r"[0-9][ \t,]+[0-9]", whole)
     ends = r"[\[\];]" if matlab and not nested else r"[\[\]]"
     row: list[str] = []
     start = 0
     for number, line in lines:
+        if nested and _BLOCK.search(line):
+            raise InputError(
+                f"{name}, line {number}: a block of several rows inside a matrix is not understood: "
+                "write the whole matrix out in one pair of brackets"
+            )
+        if q <= 10 and flat:
+            line = _QUOTED_ROW.sub(r";\2;", line)  # a list of strings, such as ["101", "011"]
         continued = nested or line.endswith(_CONTINUED)
         *closed, rest = re.split(ends, line.removesuffix("...").removesuffix("\\"))
         for piece in closed if continued else [*closed, rest]:
