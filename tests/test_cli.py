@@ -72,6 +72,11 @@ def test_info(run, code, facts):
     assert [fact for fact in facts if fact not in out] == []
 
 
+@pytest.mark.parametrize("option", ["--width 32", "--erasures"])
+def test_info_refuses_hardware_options_that_the_code_cannot_take(run, option):
+    assert option in run(f"info qr31 {option}", status=2)[1]
+
+
 def test_a_code_file_gives_defaults_for_the_hardware(run, tmp_path):
     (path := tmp_path / "a.toml").write_text('code = "qr17"\nWIDTH = 17\narch = "TRAP"\nerasures = false\n')
 

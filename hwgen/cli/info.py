@@ -103,10 +103,13 @@ def _plan(code: Code, options: Options) -> Iterator[str]:
 
 def _hardware(code: Code, options: Options) -> Iterator[str]:
     from hwgen.rtl import choices
+    from hwgen.rtl.options import Options
 
     try:
         designs = choices(code, options)
     except InputError as refusal:
+        if options != Options():  # the fault may lie with what was asked for, and not with the code
+            raise
         yield f"none: {refusal}"
         return
     row = "{:<9}{:<10}{:>5}{:>15}{:>9}{:>16}".format
