@@ -228,6 +228,7 @@ def test_default_fields_and_names():
         ("rs", {"n": 15, "k": 0}, "at least 1"),
         ("rs", {"n": 255, "k": 223, "field_poly": 0x11C}, "reducible.*0x11d"),
         ("rs", {"n": 255, "k": 223, "field_poly": 0x11B}, "order 51.*--element 3"),
+        ("rs", {"n": 255, "k": 223, "field_poly": 0x1D}, "degree 4, is reducible.*leading term"),
         ("rs", {"n": 255, "k": 223, "field_poly": 0x1D, "q": 256}, "reducible|leading term"),
         ("rs", {"n": 255, "k": 223, "root_step": 5}, "order 51"),
         ("rs", {"n": 255, "k": 223, "element": 256}, "no unit"),

@@ -102,6 +102,14 @@ def test_bad_input(arguments, message):
         decode(load("bch", n=7, k=4), **{"words": [[0] * 7], **arguments})
 
 
+def test_too_many_erasures_for_trials_name_a_method_that_takes_them():
+    code = load("linear", q=16, check_matrix=load("rs", n=15, k=3).check_matrix)
+    word, erased = code.encode([[1, 2, 3]]), np.arange(15)[None] < 10
+    with pytest.raises(LimitError, match="--method quadratic"):
+        decode(code, word * ~erased, erased)
+    assert (decode(code, word * ~erased, erased, "quadratic").words == word).all()
+
+
 def test_limits_are_stated():
     with pytest.raises(LimitError, match="orbits"):
         choose_method(load("bch", n=127, k=43, correct=15))

@@ -68,6 +68,12 @@ def test_too_many_orbits_are_refused_with_the_count_and_the_limit():
     assert forms(code) == []
 
 
+def test_a_bch_code_asked_for_too_much_is_told_its_designed_radius():
+    with pytest.raises(LimitError, match=r"orbits.*ifbma with --correct 14,"):
+        make_plan(load("bch", n=127, k=43, correct=15))
+    assert make_plan(load("bch", n=127, k=43, correct=14)).formulas == {}
+
+
 def test_a_count_too_long_to_print_is_rounded():
     with pytest.raises(LimitError, match=r"about 10\^\d+ orbits.*ifbma"):
         locator_formula(load("rs", n=4095, k=3095), 1)

@@ -81,7 +81,10 @@ def GF(order: int, poly: int | None = None) -> Field:
             f"GF({order}) needs a monic polynomial of degree {m}, such as {default}, not {poly:#x}"
         )
     if not is_irreducible(poly, p):
-        raise InputError(f"the polynomial {poly:#x} is reducible, so it gives no field: try {default}")
+        raise InputError(
+            f"the polynomial {poly:#x}, of degree {m}, is reducible, so it gives no field: "
+            f"try {default}, or add the leading term if it is left out"
+        )
     return _field(p, m, poly)
 
 

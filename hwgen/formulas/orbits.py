@@ -20,6 +20,7 @@ from flint import fmpz_poly
 
 from hwgen._errors import LimitError
 from hwgen.algebra.field import Array, Field, multiplicative_order, prime_power
+from hwgen.codes.bounds import run_through
 
 if TYPE_CHECKING:
     from hwgen.codes import CyclicCode
@@ -76,11 +77,12 @@ def check_reach(code: CyclicCode) -> None:
     if (count := count_orbits(n, q, code.t)) > MAX_ORBITS:
         size = f"{count:,}" if count < 10**18 else f"about 10^{round(log10(count))}"
         within = next(t for t in range(code.t) if count_orbits(n, q, t + 1) > MAX_ORBITS)
-        other = (
-            "choose a BCH or Reed-Solomon code, which needs no formula"
-            if code.first_root is None
-            else "decode by ifbma, which needs no formula up to the designed distance"
-        )
+        if code.first_root is None:
+            other = "choose a BCH or Reed-Solomon code, which needs no formula"
+        elif (designed := run_through(code.zeros, code.first_root, n) // 2) < code.t:
+            other = f"decode by ifbma with --correct {designed}, up to which it needs no formula"
+        else:
+            other = "decode by ifbma, which needs no formula for this code"
         raise LimitError(
             f"the patterns of up to {code.t} errors in {code.name} fall into {size} orbits, and the "
             f"limit for finding a formula is {MAX_ORBITS:,}: pass --correct {within}, or {other}"

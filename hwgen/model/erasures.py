@@ -34,7 +34,7 @@ def fills(code: Code, erased: Flags) -> Iterator[Array]:
     if q**digits > MAX_FILLS:
         raise LimitError(
             f"{max(counts)} erasures take {q**digits:,} trials a word by this method, and the limit is "
-            f"{MAX_FILLS:,}: erase fewer symbols, or decode a bch, rs or cauchy code by --method auto"
+            f"{MAX_FILLS:,}: use --method quadratic, or auto for a bch, rs or cauchy code"
         )
     digit = np.clip(erased.cumsum(axis=1) - 1, 0, digits - 1)
     return (np.array(trial)[digit] for trial in product(range(q), repeat=digits))
