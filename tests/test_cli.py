@@ -120,6 +120,14 @@ def test_decode_reports_corrections_erasures_and_failures(run):
     assert run(f"decode {AOS} --output message", given)[0] == "1 0 0 0 0 7\n? ? ? ? ? 7\n"
 
 
+def test_a_textbook_hamming_matrix_keeps_its_message_between_the_parity(run, tmp_path):
+    (path := tmp_path / "h.txt").write_text("1010101\n0110011\n0001111\n")
+    code = f"linear --check-matrix {path}"
+    assert "positions 2, 4, 5, 6" in run(f"info {code}")[0]
+    assert run(f"encode {code}", b"1011")[0] == "0110011\n"
+    assert run(f"decode {code} --output message", b"0110111")[0] == "1011\n"
+
+
 def test_raw_sectors_survive_bit_errors(run):
     sectors = bytes(range(256)) * 4
     stored = bytearray(run("encode linux-nand-bch4-512 --binary", sectors)[0].encode("latin-1"))
