@@ -121,11 +121,13 @@ def test_decode_reports_corrections_erasures_and_failures(run):
 
 
 def test_a_textbook_hamming_matrix_keeps_its_message_between_the_parity(run, tmp_path):
-    (path := tmp_path / "h.txt").write_text("1010101\n0110011\n0001111\n")
+    (path := tmp_path / "h.txt").write_text(
+        "101010101010101\n011001100110011\n000111100001111\n000000011111111\n"
+    )
     code = f"linear --check-matrix {path}"
-    assert "positions 2, 4, 5, 6" in run(f"info {code}")[0]
-    assert run(f"encode {code}", b"1011")[0] == "0110011\n"
-    assert run(f"decode {code} --output message", b"0110111")[0] == "1011\n"
+    assert "positions 2, 4, 5, 6, 8..14" in run(f"info {code}")[0]
+    assert run(f"encode {code}", b"10000000001")[0] == "001100010000001\n"
+    assert run(f"decode {code} --output message", b"001110010000001")[0] == "10000000001\n"
 
 
 def test_raw_sectors_survive_bit_errors(run):
