@@ -19,13 +19,20 @@ from hwgen.rtl.round_robin import keeping_up
 
 
 class _Clocking(NamedTuple):
-    """Where the array is: a strobe is high in the last clock of what it names, or if `soon` the one before."""
+    """Where the array is: each strobe marks the last clock of what it names, and `soon` the one before."""
 
     step: Counter
     iteration: Counter
     step_soon_ends: Value
     step_ends: Value
     iteration_ends: Value
+
+
+def _steps(equation: KeyEquation, cells: int) -> tuple[int, int, int]:
+    """The steps of an iteration, of the last one, and of them all."""
+    steps = -(-equation.size // cells)
+    last = min(steps, max(2, max(equation.locator) // cells + 1))
+    return steps, last, (equation.iterations - 1) * steps + last
 
 
 class Ifbma(Stage):
@@ -52,9 +59,9 @@ class Ifbma(Stage):
         field = equation.field
         self.equation, self.cells, self.digit = equation, cells, digit or field.m
         self.load = load or ParallelLoad(equation)
-        self._steps, self._clocks = -(-equation.size // cells), digit_clocks(field, self.digit)
-        self._last_steps = min(self._steps, max(2, max(equation.locator) // cells + 1))
-        work = ((equation.iterations - 1) * self._steps + self._last_steps) * self._clocks
+        self._steps, self._last_steps, every_step = _steps(equation, cells)
+        self._clocks = digit_clocks(field, self.digit)
+        work = every_step * self._clocks
         self.latency, self.interval = self.load.lead + work + 1, work + 1 + self.load.rest
         self.luts = self._estimate()
         erasures = [field.m + 1] * equation.syndromes + [1] if equation.erasures else []
@@ -256,12 +263,12 @@ def _smallest_array(equation: KeyEquation, cycles: int, held: int) -> Stage:
     field, designs = equation.field, []
     foldings = sorted({-(-equation.size // steps) for steps in range(1, equation.size + 1)})
     for digit in digit_sizes(field):
-        parallel = (Ifbma(equation, cells, digit) for cells in foldings)
-        if not (design := next((each for each in parallel if each.interval <= cycles), None)):
+        clocks = digit_clocks(field, digit)
+        if not (fitting := [cells for cells in foldings if _steps(equation, cells)[-1] * clocks < cycles]):
             continue
-        designs.append(design)
+        designs.append(design := Ifbma(equation, fitting[0], digit))
         for rest in (1, 0) if design.cells < equation.size else ():
-            load = StreamedLoad(equation, design.cells, digit_clocks(field, digit), rest)
+            load = StreamedLoad(equation, design.cells, clocks, rest)
             if design.interval + rest <= cycles and load.reads <= held:
                 designs.append(Ifbma(equation, design.cells, digit, load))
     # Where one copy is too slow, a few folded ones may waste less than two that are not.
