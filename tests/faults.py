@@ -79,11 +79,13 @@ def mutated(core, role, rng):
     ), f"line {at + 1}: {before.strip()} -> {lines[at].strip()}"
 
 
-_MITER = """module miter(input clk, reset, s_axis_tvalid, s_axis_tlast, m_axis_tready,
-    input [{data}-1:0] s_axis_tdata, input [{width}-1:0] s_axis_tuser);
+# Every input is free. But resets, stalls, ends and erasures take several bits, so a random run goes deep.
+_MITER = """module miter(input clk, input [6:0] reset, input [1:0] valid, last, ready,
+    input [{data}-1:0] s_axis_tdata, input [{width}-1:0] erased, erased_too);
   reg started = 0;
   always @(posedge clk) started <= 1;
-  wire rst = reset || !started;
+  wire rst = &reset || !started, s_axis_tvalid = |valid, s_axis_tlast = &last, m_axis_tready = |ready;
+  wire [{width}-1:0] s_axis_tuser = erased & erased_too;
   {sides}
   always @* if (started) assert (a_shown == b_shown);
 endmodule
@@ -97,8 +99,16 @@ _SIDE = """wire X_ready, X_valid, X_last, X_error;
     {{X_ready, X_valid, X_error, X_valid ? {{X_last, X_data, X_last ? X_user : 16'd0}} : {data_and_17}'d0}};
 """
 
+_PLAIN = "orpos; scleanup; scorr; dc2; scorr -F 4; dc2; addflop; pdr -T {seconds}"
+# Merges the signals that a random run finds equal, and proves each merge along with the property. A wrong
+# guess makes it fail, so only its proofs count.
+_SPECULATING = (
+    "orpos; scleanup; scorr; addflop; &get; &equiv3 -R 40 -F 200; &srm; read gsrm.aig; "
+    "orpos; scleanup; dc2; addflop; pdr -T {seconds}"
+)
 
-def compare(core, other, role, work, seconds=120):
+
+def compare(core, other, role, work, seconds=60):
     """SymbiYosys's verdict on whether two parts show the same at their ports, for all inputs and all time."""
     part = core.part(role)
     data = part.width * part.symbol_bits
@@ -108,5 +118,6 @@ def compare(core, other, role, work, seconds=120):
     sides = (_SIDE.format(data=data, data_and_17=data + 17).replace("X_", f"{side}_") for side in "ab")
     (work / "miter.v").write_text(_MITER.format(data=data, width=part.width, sides="  ".join(sides)))
     script = ["read_verilog ../../a.v ../../b.v", "read_verilog -formal -sv ../../miter.v"]
-    engine = "orpos; scleanup; scorr; dc2; scorr -F 4; dc2; addflop; pdr -T {seconds}"
-    return sby.prove(work, [*script, "prep -flatten -top miter"], engine, seconds)
+    script.append("prep -flatten -top miter")
+    verdict = sby.prove(work, script, _SPECULATING, seconds)
+    return verdict if verdict.status == "proved" else sby.prove(work, script, _PLAIN, seconds)

@@ -30,6 +30,8 @@ CORES = [
     # Cyclic over GF(4), past the BCH bound
     "cyclic --n 11 --zeros 1 --q 4 --arch ifbma --width 2",
     "cyclic --n 11 --zeros 1 --q 4 --arch locator",
+    # Two bits of one syndrome are equal, which Verilator would take for a loop
+    "cyclic --n 21 --zeros 1,3,7 --arch locator --width 21",
     # Extended Reed-Solomon and Cauchy
     "rs --n 7 --k 4 --extend 1",
     "rs --n 7 --k 5 --extend 2 --width 4 --output message --framing tlast",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import tempfile
 from collections.abc import Iterator
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 from amaranth.back import rtlil
@@ -22,28 +23,52 @@ _SCRIPT = """
 read_rtlil core.il; proc; opt -purge -keepdc; memory_collect; opt_clean -purge
 attrmap -remove src -remove amaranth.hierarchy -remove unused_bits -remove hdlname
 attrmap -modattr -remove generator -remove top -remove src
-write_verilog core.v
 """
 
 # A file holds several modules, registers have initial values, and Yosys names whole vectors of
-# which some bits are read, or feed others.
+# which some bits are read.
 STYLE_WAIVERS = ("DECLFILENAME", "PROCASSINIT", "UNUSEDSIGNAL")
+NET = re.compile(r"(?<!['\w])[A-Za-z_]\w*")
 
 
 def emit(component: Component, name: str, header: list[str]) -> str:
     """The component as module `name` under a comment. Its parts are modules called `name`_part."""
-    with tempfile.TemporaryDirectory() as folder:
-        work = Path(folder)
-        (work / "core.il").write_text(_plain_names(_netlist(component, name), name), encoding="utf-8")
-        done = _tools.find("yosys").run("-q", "-p", "; ".join(_SCRIPT.strip().splitlines()), cwd=work)
-        if done.status:
-            raise ToolError(f"Yosys could not write the Verilog:\n{done.tail()}")
-        modules = re.findall(r"(?ms)^module .*?^endmodule\n", (work / "core.v").read_text(encoding="utf-8"))
+    netlist = _plain_names(_netlist(component, name), name)
+    modules = _convert(netlist)
+    if knots := [wire for module in modules for wire in _knots(module)]:
+        modules = _convert(netlist, f"splitnets -format __ {' '.join(knots)}")
     order = ["clk", "rst", *_ports(component)]
     modules = [_in_order(each, order) if each.startswith(f"module {name}(") else each for each in modules]
     comment = [f"// {part}".rstrip() for line in header for part in _printable(line).splitlines() or [""]]
     waive, restore = ([f"/* verilator lint_{to} {each} */" for each in STYLE_WAIVERS] for to in ("off", "on"))
     return "\n".join([*comment, "", *waive, "", *map(_tidy_memories, _merge_twins(modules)), *restore, ""])
+
+
+def _convert(netlist: str, *commands: str) -> list[str]:
+    script = "; ".join([*_SCRIPT.strip().splitlines(), *commands, "write_verilog core.v"])
+    with tempfile.TemporaryDirectory() as folder:
+        work = Path(folder)
+        (work / "core.il").write_text(netlist, encoding="utf-8")
+        done = _tools.find("yosys").run("-q", "-p", script, cwd=work)
+        if done.status:
+            raise ToolError(f"Yosys could not write the Verilog:\n{done.tail()}")
+        return re.findall(r"(?ms)^module .*?^endmodule\n", (work / "core.v").read_text(encoding="utf-8"))
+
+
+def _knots(module: str) -> Iterator[str]:
+    """The vectors of which one bit feeds another, as Yosys selects them. Verilator takes those for loops."""
+    name = module.removeprefix("module ").partition("(")[0]
+    sources: dict[str, list[str]] = {}
+    for targets, expression in re.findall(r"(?m)^  assign (.*?) = (.*)", module):
+        for target in NET.findall(targets):
+            sources.setdefault(target, []).extend(NET.findall(expression))
+    while True:
+        try:
+            return TopologicalSorter(sources).prepare()
+        except CycleError as error:
+            for wire in error.args[1][1:]:
+                del sources[wire]
+                yield f"{name}/w:{wire}"
 
 
 def _printable(line: str) -> str:

@@ -15,9 +15,9 @@ from hwgen.codes.spectrum import spectrum
 from hwgen.flow.core import Core
 from hwgen.flow.datasheet.diagram import SINK, SOURCE
 from hwgen.rtl.shell import Shell
+from hwgen.rtl.verilog import NET
 
 _BEYOND = 4  # the weights past the radius that get a chance of miscorrection
-_NET = re.compile(r"(?<!['\w])[A-Za-z_]\w*")
 
 
 def facts(core: Core, components: Mapping[str, Shell]) -> dict[str, Any]:
@@ -106,13 +106,13 @@ def wiring(verilog: str, module: str) -> dict[str, set[str]]:
         outputs, reads[name] = ports(kind, "output"), set()
         for port, nets in re.findall(r"\.(\w+)\((.*)\)", links):
             if port in outputs:
-                drivers |= dict.fromkeys(_NET.findall(nets), name)
+                drivers |= dict.fromkeys(NET.findall(nets), name)
             else:
-                reads[name].update(_NET.findall(nets))
+                reads[name].update(NET.findall(nets))
     logic = defaultdict(set)
     for target, value in re.findall(r"(\{[^{};]*\}|\w+) ?(?:\[[\d:]+\])? <?= ([^;]*);", body):
-        for net in _NET.findall(target):
-            logic[net].update(_NET.findall(value))
+        for net in NET.findall(target):
+            logic[net].update(NET.findall(value))
 
     def sources(nets: set[str]) -> set[str]:
         seen, fresh = set(nets), nets
