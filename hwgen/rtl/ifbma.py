@@ -75,12 +75,14 @@ class Ifbma(Stage):
         step, iteration, *_, iteration_ends = clocking = self._clocking(m, load.begin)
         begins = wire(m, load.begin | iteration_ends, "begins")
 
-        one = self._spread(m, Const(1, bits))
-        gamma, factor = (Signal(len(one), name=name, reset_less=True) for name in ("gamma", "factor"))
+        # A parallel factor is spread over its multiples, and those of 1 are the basis.
+        size = self._clocks * self.digit if self._clocks > 1 else bits * bits
+        one = 1 if self._clocks > 1 else sum(1 << j * (bits + 1) for j in range(bits))
+        gamma = Signal(size, init=one, reset_less=True)
+        factor = Signal(size, reset_less=True)
         # The room left: the iterations so far less 2L, or less L if binary.
         iterations = equation.iterations + equation.head_start
         k = Signal(iterations.bit_length() + 1, reset_less=True)
-        first_gamma, first_k = self._head_start(m, len(k)) if equation.head_start else (one, Const(0, len(k)))
         erasing = Signal(name="erasing", reset_less=True) if equation.erasures else Const(0, 1)
         skipping = Signal(name="skipping") if equation.at_infinity else Const(0, 1)
         nonzero = Signal()
@@ -101,10 +103,15 @@ class Ifbma(Stage):
         next_gamma = Mux(iteration_ends & swap, turned, gamma.rotate_left(turn))
         if turn and self._steps > 1:  # gamma can take the factor a digit at a time, in the last step
             next_gamma = Cat(Mux(swap & step.last, factor[-turn:], gamma[-turn:]), gamma[:-turn])
-        m.d.sync += gamma.eq(Mux(load.begin, first_gamma, next_gamma))
-        m.d.sync += factor.eq(Mux(begins, self._spread(m, following), turned))
         unit = Const(1, 1)
         next_k = Mux(swap, add(~k, unit, len(k)) if equation.binary else ~k, add(k, unit, len(k)))
+        skips = iteration_ends & iteration.at(-2) & ~next_k[-1] if equation.at_infinity else Const(0, 1)
+        afresh, first_k = load.begin | skips, Const(0, len(k))
+        if equation.head_start:
+            first_gamma, first_k = self._head_start(m, len(k))
+            afresh, next_gamma = skips, Mux(load.begin, first_gamma, next_gamma)
+        update(m, gamma, next_gamma, when=1, clear=afresh)
+        update(m, factor, Mux(begins, self._spread(m, following), turned), when=1, clear=skips)
         with m.If(iteration_ends & ~erasing):
             m.d.sync += k.eq(next_k)
         with m.If(load.begin):
@@ -113,10 +120,7 @@ class Ifbma(Stage):
         results = delta[(self._steps - self._last_steps) * self.cells :]
         evaluator = [results[j] for j in equation.evaluator]
         if equation.at_infinity:
-            skips = iteration_ends & iteration.at(-2) & ~next_k[-1]
             m.d.comb += skipping.eq(register(m, skips, "skipped", when=begins))
-            with m.If(skips):
-                m.d.sync += [gamma.eq(one), factor.eq(0)]
             evaluator.insert(0, register(m, gate(skipping, delta[0]), "beyond", when=step.at(0)))
         # L is (iterations + erasures - k) / 2, or iterations - k if binary; and -k is ~k + 1.
         total = add(add(~k, Const(iterations + 1), len(k) + 1), erased, len(k))

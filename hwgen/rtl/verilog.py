@@ -35,8 +35,10 @@ def emit(component: Component, name: str, header: list[str]) -> str:
     """The component as module `name` under a comment. Its parts are modules called `name`_part."""
     netlist = _plain_names(_netlist(component, name), name)
     modules = _convert(netlist)
-    if knots := [wire for module in modules for wire in _knots(module)]:
-        modules = _convert(netlist, f"splitnets -format __ {' '.join(knots)}")
+    if any(any(_knots(module)) for module in modules):
+        naming = "rename -enumerate -pattern net_% w:*"  # only a wire with a name can be selected
+        knots = [wire for module in _convert(netlist, naming) for wire in _knots(module)]
+        modules = _convert(netlist, naming, f"splitnets -format __ {' '.join(knots)}")
     order = ["clk", "rst", *_ports(component)]
     modules = [_in_order(each, order) if each.startswith(f"module {name}(") else each for each in modules]
     comment = [f"// {part}".rstrip() for line in header for part in _printable(line).splitlines() or [""]]
