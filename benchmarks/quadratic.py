@@ -11,6 +11,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from benchmarks.common import print_heading, print_row, verdict
 from hwgen._errors import ToolError
 from hwgen._singular import run_singular
 from hwgen._tools import find
@@ -98,10 +99,9 @@ def reach(code: Code, sent: Array, positions: Array) -> tuple[int, float]:
     return reached
 
 
-def main() -> int:
-    """Prints a table. The status is 1 if the target is missed."""
+def main() -> bool:
     print(f"Singular {find('singular').version}; n = {N}; times for one word with {ERRORS} errors\n")
-    print("| k | Distance | hwgen | decodegb.lib | Ratio | Errors in a minute |\n|---|---|---|---|---|---|")
+    print_heading("k", "Distance", "hwgen", "decodegb.lib", "Ratio", "Errors in a minute")
     ratios = {}
     for k in DIMENSIONS:
         rng = np.random.default_rng(k)
@@ -115,15 +115,8 @@ def main() -> int:
         ratios[k] = theirs / ours
         errors, seconds = reach(code, sent, positions)
         distance = " to ".join(map(str, sorted({code.distance.low, code.distance.high})))
-        print(
-            f"| {k} | {distance} | {ours:.3f} s | {over}{theirs:.1f} s | {over}{int(ratios[k])} "
-            f"| {errors}, in {seconds:.0f} s |",
-            flush=True,
-        )
+        times = f"{ours:.3f} s", f"{over}{theirs:.1f} s", f"{over}{int(ratios[k])}"
+        print_row(k, distance, *times, f"{errors}, in {seconds:.0f} s")
     met = ratios[TARGET_K] >= TARGET_RATIO
-    print(f"\nTarget, {TARGET_RATIO} times as fast at k = {TARGET_K}: {'met' if met else 'MISSED'}")
-    return int(not met)
-
-
-if __name__ == "__main__":
-    raise SystemExit(main())
+    print(f"\nTarget, {TARGET_RATIO} times as fast at k = {TARGET_K}: {verdict(met)}")
+    return met

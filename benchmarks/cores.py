@@ -1,0 +1,135 @@
+"""The decoders on an ECP5, beside the best open cores and the project's targets."""
+
+from __future__ import annotations
+
+import re
+import tempfile
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from math import inf
+from pathlib import Path
+from typing import Any
+
+from benchmarks.common import hwgen, print_heading, print_row, verdict
+from hwgen.flow.core import Core
+from hwgen.flow.jobs import processors
+from hwgen.flow.synth import synth
+from hwgen.flow.verify import verify_part
+
+
+@dataclass(frozen=True)
+class Peer:
+    """An open core, as measured with the same tools and device. These figures are not measured here."""
+
+    name: str
+    lut: int
+    bram: int
+    mhz: int
+    efficiency: float
+
+
+@dataclass(frozen=True)
+class Row:
+    """A decoder and its bounds. Efficiency is payload Mbit/s for each LUT."""
+
+    command: str
+    efficiency: float = 0
+    bram: int = 0
+    peer: Peer | None = None
+    lut: float = inf
+    mhz: int = 0
+
+
+_BCH, _FEC = "russdill/bch_verilog", "dshekhalev/FEC"
+BACK_TO_BACK = [
+    Row("bch --n 31 --k 16", 0.95, 0, Peer(_BCH, 216, 0, 183, 0.44)),
+    Row("bch --n 63 --k 45", 1.15, 0, Peer(_BCH, 243, 0, 234, 0.69)),
+    Row("bch --n 255 --k 223", 0.75, 1, Peer(_BCH, 431, 0, 201, 0.41)),
+    Row("linux-nand-bch8-512 --width 8", 0.75, 1, Peer(_BCH, 3527, 0, 136, 0.30)),
+    Row("rs --n 15 --k 11", 5.0, 0, Peer(_FEC, 316, 0, 218, 2.02)),
+    Row("g709-rs-255-239", 1.10, 2, Peer(_FEC, 2285, 1, 127, 0.42)),
+    Row("rs --n 255 --k 223", 0.55, 2, Peer(_FEC, 4099, 1, 120, 0.20)),
+    Row("g709-rs-255-239 --erasures", 0.55, 2, Peer(_FEC, 8405, 1, 103, 0.092)),
+    Row("golay24 --width 24 --cycles 1", 7.5, 0, Peer("PedroMVillar/golay-tp2", 634, 0, 78, 1.48)),
+    Row("bch --n 31 --k 16 --width 31 --cycles 1", 4.0),
+    Row("qr31 --width 31 --cycles 1", 2.0),
+]
+FOLDED = [
+    Row("qr41 --arch ifbma --cycles 205", lut=2500, bram=2, mhz=100),
+    Row("qr47 --cycles 940", lut=2500, bram=4, mhz=100),
+    Row("qr47 --arch ifbma --cycles 940", lut=2500, bram=4, mhz=100),
+]
+EXTENDED = [
+    ("rs --n 15 --k 11 --extend 2", "rs --n 15 --k 9"),
+    ("rs --n 15 --k 13 --extend 2", "rs --n 15 --k 11 --arch ifbma"),
+    ("j83b-rs-128-122", "rs --n 127 --k 121 --field-poly 0x89"),
+    ("rs --n 255 --k 253 --extend 2", "rs --n 255 --k 251"),
+    ("rs --n 255 --k 241 --extend 2", "rs --n 255 --k 239"),
+]
+"""Each extended code, and the plain one with the same field and t."""
+EXTENSION_COST = 1.15
+FLIP_FLOPS_A_LUT, LATENCY_WORDS, LATENCY_CLOCKS = 2.5, 2.5, 30
+
+
+def measure(command: str) -> dict[str, Any]:
+    """The figures of a decoder that has passed `verify`."""
+    with tempfile.TemporaryDirectory() as folder:
+        summary = hwgen(f"generate {command} --on-failure flag --out core", Path(folder)).output
+        core = Core.open(Path(folder, "core"))
+        outcome = verify_part(core, core.part("decoder"), words=40)
+        assert outcome["passed"], outcome["failure"]
+        record = core.manifest["decoder"]
+        beats = -(-core.code.n // record["width"])
+        estimate = re.findall(r"about ([\d,]+) LUTs", summary)[0].replace(",", "")
+        return record | synth(core, "ecp5", ["decoder"])["decoder"] | {"beats": beats, "estimate": estimate}
+
+
+def misses(row: Row, ours: dict[str, Any]) -> Iterator[str]:
+    bounds = {
+        "efficiency": ours["mbit_s_per_lut"] >= row.efficiency,
+        "LUT": ours["lut"] <= row.lut,
+        "BRAM": ours["bram"] <= row.bram,
+        "MHz": ours["mhz"] >= row.mhz,
+    }
+    if row.efficiency:
+        bounds |= {
+            "pace": ours["cycles_per_word"] == ours["beats"],
+            "FF": ours["ff"] <= FLIP_FLOPS_A_LUT * ours["lut"],
+            "latency": ours["latency"] <= LATENCY_WORDS * ours["beats"] + LATENCY_CLOCKS,
+        }
+    return (name for name, holds in bounds.items() if not holds)
+
+
+def main() -> bool:
+    rows = BACK_TO_BACK + FOLDED
+    commands = dict.fromkeys([*(row.command for row in rows), *(each for pair in EXTENDED for each in pair)])
+    with ThreadPoolExecutor(processors()) as pool:
+        measured = dict(zip(commands, pool.map(measure, commands), strict=True))
+    met = []
+
+    keys = ("arch", "estimate", "lut", "ff", "bram", "mhz", "cycles_per_word", "latency", "mbit_s_per_lut")
+    titles = ("Arch", "Estimate", "LUT", "FF", "BRAM", "MHz", "Clocks a word", "Latency", "Efficiency")
+    print_heading("Code and options", *titles, "Target", "Result")
+    for row in rows:
+        ours, missed = measured[row.command], ", ".join(misses(row, measured[row.command]))
+        target = row.efficiency or f"{row.lut:,} LUT, {row.mhz} MHz"
+        met.append(not missed)
+        result = verdict(not missed) + f": {missed}" * bool(missed)
+        print_row(f"`{row.command}`", *(ours[key] for key in keys), f"{target}; {row.bram} BRAM", result)
+
+    print()
+    print_heading("Code and options", "Peer", "LUT", "BRAM", "MHz", "Efficiency", "Ours over theirs")
+    for row in rows:
+        if peer := row.peer:
+            ratio = measured[row.command]["mbit_s_per_lut"] / peer.efficiency
+            print_row(f"`{row.command}`", *vars(peer).values(), f"{ratio:.1f}")
+
+    print()
+    print_heading("Extended code", "LUT", "Plain code", "LUT", "Ratio", f"At most {EXTENSION_COST}")
+    for extended, plain in EXTENDED:
+        ours, base = measured[extended], measured[plain]["lut"]
+        met.append(ours["lut"] <= EXTENSION_COST * base and ours["cycles_per_word"] == ours["beats"])
+        ratio = f"{ours['lut'] / base:.2f}"
+        print_row(f"`{extended}`", ours["lut"], f"`{plain}`", base, ratio, verdict(met[-1]))
+    return all(met)

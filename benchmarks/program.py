@@ -1,0 +1,121 @@
+"""The size of the formulas, the time of the commands, and the model beside `galois`."""
+
+from __future__ import annotations
+
+import json
+import tempfile
+import time
+from collections.abc import Callable
+from math import inf
+from pathlib import Path
+
+import galois
+import numpy as np
+
+from benchmarks.common import hwgen, print_heading, print_row, verdict
+from hwgen import decode, load
+from hwgen.algebra.field import Array
+
+TERMS = {
+    "qr31 --for S3": {"minimal": 37, "rational": 18},
+    "qr41 --for S3": {"minimal": 1255, "rational": 100},
+    "rs --n 15 --k 11 --for sigma1": {"minimal": 27},
+    "rs --n 15 --k 11 --for sigma2": {"minimal": 16},
+}
+_WIDE = "generate ieee8023-rs-544-514 --width 16"
+SECONDS = {
+    "--help": 0.5,
+    "list": 0.5,
+    "generate qr31": 10,
+    "generate qr31 --arch ifbma": 10,
+    "generate golay23": 10,
+    "generate g709-rs-255-239": 10,
+    "generate qr41": 60,
+    "generate qr41 --arch ifbma": 60,
+    "generate qr47": 300,
+    "generate qr47 --arch ifbma": 300,
+    _WIDE: 120,
+    "formula qr41 --form groebner --weight 4": 60,
+}
+EXHAUSTIVE_SECONDS = {
+    "golay24": 120,
+    "qr31": 120,
+    "qr31 --arch ifbma": 120,
+    "qr41": 600,
+    "qr41 --arch ifbma": 600,
+}
+MEGABYTES, WIDE_CLOCKS, SPEED_UP = 4096, 34, 20
+
+
+def formulas() -> bool:
+    print_heading("Formula", "Form", "Terms, at most", "Result")
+    met = []
+    for target, limits in TERMS.items():
+        for form, limit in limits.items():
+            pieces = json.loads(hwgen(f"formula {target} --form {form} --json --quiet").output)["pieces"]
+            denominators = [piece["denominator"] for piece in pieces if np.any(piece["denominator"])]
+            terms = sum(map(len, [*(piece["numerator"] for piece in pieces), *denominators]))
+            met.append(terms <= limit)
+            print_row(f"`{target}`", form, limit, f"{terms}, {verdict(met[-1])}")
+    return all(met)
+
+
+def commands() -> bool:
+    hwgen("tools yosys icarus verilator")
+    print_heading("Command", "Seconds", "At most", "Result")
+    met, peaks = [], []
+
+    def timed(command: str, limit: float, folder: Path) -> None:
+        run = hwgen(command, folder)
+        met.append(run.seconds <= limit)
+        peaks.append(run.megabytes)
+        print_row(f"`{command}`", f"{run.seconds:.2f}", limit, verdict(met[-1]))
+
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for command, limit in SECONDS.items():
+            timed(command, limit, folder)
+        for code, limit in EXHAUSTIVE_SECONDS.items():
+            core = code.replace(" --arch ", "_")
+            hwgen(f"generate {code} --out {core}", folder)
+            timed(f"verify {core} --exhaustive", limit, folder)
+        (wide,) = folder.glob("build/ieee*")
+        hwgen(f"verify {wide} --sim verilator")
+        clocks = json.loads((wide / "core.json").read_text())["decoder"]["cycles_per_word"]
+    met.append(max(peaks) <= MEGABYTES)
+    print(f"\nNo process took more than {max(peaks):.0f} MB, of {MEGABYTES}: {verdict(met[-1])}")
+    met.append(clocks <= WIDE_CLOCKS)
+    print(f"`{_WIDE}` passes `verify`, at {clocks} clocks a word: {verdict(met[-1])}")
+    return all(met)
+
+
+def model() -> bool:
+    rng, ours = np.random.default_rng(1), load("rs", n=255, k=223)
+    theirs = galois.ReedSolomon(255, 223, field=galois.GF(256, irreducible_poly=0x11D))
+    sent = ours.encode(rng.integers(256, size=(2000, 223)))
+    wrong = rng.permuted(np.tile(np.arange(255) < 16, (len(sent), 1)), axis=1)
+    received = sent ^ wrong * rng.integers(1, 256, size=sent.shape)
+
+    def rate(decoder: Callable[[Array], Array]) -> float:
+        """Words a second, in the best of three runs. The first compiles or prepares the decoder."""
+        best = inf
+        for _ in range(3):
+            start = time.perf_counter()
+            words = decoder(received)
+            best = min(best, time.perf_counter() - start)
+            assert np.array_equal(words, sent)
+        return len(sent) / best
+
+    fast = rate(lambda words: decode(ours, words).words)
+    slow = rate(lambda words: theirs.decode(theirs.field(words), output="codeword"))
+    print_heading("hwgen", f"galois {galois.__version__}", "Ratio", f"At least {SPEED_UP}")
+    print_row(f"{fast:,.0f}", f"{slow:,.0f}", f"{fast / slow:.0f}", verdict(met := fast >= SPEED_UP * slow))
+    return met
+
+
+def main() -> bool:
+    met = []
+    for table in (formulas, commands, model):
+        met.append(table())
+        print()
+    return all(met)
