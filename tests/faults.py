@@ -79,13 +79,12 @@ def mutated(core, role, rng):
     ), f"line {at + 1}: {before.strip()} -> {lines[at].strip()}"
 
 
-# Every input is free. But resets, stalls, ends and erasures take several bits, so a random run goes deep.
-_MITER = """module miter(input clk, input [6:0] reset, input [1:0] valid, last, ready,
-    input [{data}-1:0] s_axis_tdata, input [{width}-1:0] erased, erased_too);
+# Every input is free. With `more` bits to each, resets and stalls are rare, so a random run goes deep.
+_MITER = """module miter(input clk, input [6*{more}:0] reset, input [{more}:0] valid, last, ready,
+    input [{data}-1:0] s_axis_tdata, input [{width}-1:0] s_axis_tuser);
   reg started = 0;
   always @(posedge clk) started <= 1;
   wire rst = &reset || !started, s_axis_tvalid = |valid, s_axis_tlast = &last, m_axis_tready = |ready;
-  wire [{width}-1:0] s_axis_tuser = erased & erased_too;
   {sides}
   always @* if (started) assert (a_shown == b_shown);
 endmodule
@@ -108,16 +107,19 @@ _SPECULATING = (
 )
 
 
-def compare(core, other, role, work, seconds=60):
+def compare(core, other, role, work, seconds=30):
     """SymbiYosys's verdict on whether two parts show the same at their ports, for all inputs and all time."""
     part = core.part(role)
     data = part.width * part.symbol_bits
     for side, each in (("a", core), ("b", other)):
         text = netlist.adapter(f"{side}_part", {"": part}) + each.sources[part.files[0]].decode()
         (work / f"{side}.v").write_text(text.replace(part.top, f"{side}_{part.top}"))
-    sides = (_SIDE.format(data=data, data_and_17=data + 17).replace("X_", f"{side}_") for side in "ab")
-    (work / "miter.v").write_text(_MITER.format(data=data, width=part.width, sides="  ".join(sides)))
+    sides = "  ".join(_SIDE.format(data=data, data_and_17=data + 17).replace("X_", f"{x}_") for x in "ab")
     script = ["read_verilog ../../a.v ../../b.v", "read_verilog -formal -sv ../../miter.v"]
-    script.append("prep -flatten -top miter")
-    verdict = sby.prove(work, script, _SPECULATING, seconds)
-    return verdict if verdict.status == "proved" else sby.prove(work, script, _PLAIN, seconds)
+
+    def attempt(engine, more):
+        (work / "miter.v").write_text(_MITER.format(data=data, width=part.width, sides=sides, more=more))
+        return sby.prove(work, [*script, "prep -flatten -top miter"], engine, seconds)
+
+    verdict = attempt(_PLAIN, 0)
+    return attempt(_SPECULATING, 1) if verdict.status == "bounded" else verdict

@@ -31,3 +31,18 @@ def test_the_manuals_new_family_gets_a_model_and_hardware(monkeypatch):
     words = brute_force.every_coset(code)
     brute_force.assert_agrees(code, decode(code, words), words)
     assert Decoder(code).options.arch == "trap"
+
+
+def test_every_link_leads_somewhere():
+    def anchors(path):
+        headings = re.findall(r"(?m)^#+ (.*)", path.read_text("utf-8"))
+        return {"", *(re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings)}
+
+    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+    links = [
+        (page.parent / (name or page.name), anchor)
+        for page in pages
+        for name, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text("utf-8"))
+    ]
+    assert {path.resolve() for path, _ in links} >= set(pages[1:])
+    assert [(path, at) for path, at in links if not path.exists() or (at and at not in anchors(path))] == []
