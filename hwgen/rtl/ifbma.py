@@ -73,7 +73,9 @@ class Ifbma(Stage):
         m, equation, bits, load = Module(), self.equation, self.equation.field.m, copy(self.load)
         load.connect(m, self.start, self.i[: len(equation.inputs)])
         step, iteration, *_, iteration_ends = clocking = self._clocking(m, load.begin)
-        begins = wire(m, load.begin | iteration_ends, "begins")
+        # Unfolded, the array may iterate in every clock: a load overwrites whatever it did while idle.
+        folded = self._steps * self._clocks > 1
+        begins = wire(m, load.begin | iteration_ends, "begins") if folded else Const(1, 1)
 
         # A parallel factor is spread over its multiples, and those of 1 are the basis.
         size = self._clocks * self.digit if self._clocks > 1 else bits * bits
