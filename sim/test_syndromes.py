@@ -64,6 +64,7 @@ def test_erasure_list(play, width):
         timeline.expect(end + block.latency, done=1, too_many=len(places) > most)
         if len(places) <= most:  # the latest beat first, and within it the first lane
             places = sorted(places, key=lambda place: -(place // width))
+            unused = {f"o__{j}@{field.m}": 0 for j in range(len(places), most)}
             entries = [field.order | field.pow(2, origin - place) for place in places]
-            timeline.expect(end + block.latency, o=entries + [0] * (most - len(places)))
+            timeline.expect(end + block.latency, o=entries, **unused)
     play(block, timeline)

@@ -76,7 +76,9 @@ async def follows_the_timeline(dut):
                 getattr(dut, port).value = value
         await Timer(1, "ns")
         for port, value in expected.items():
-            assert getattr(dut, port).value == value, f"{port} in clock {clock}"
+            name, _, bit = port.partition("@")  # one bit of a port is PORT@BIT
+            seen = getattr(dut, name).value
+            assert (seen[int(bit)] if bit else seen) == value, f"{port} in clock {clock}"
         if hasattr(dut, "clk"):
             dut.clk.value = 1
         await Timer(1, "ns")

@@ -43,7 +43,8 @@ class ErasureList(Block):
             if self._body <= frame.slots - frame.width + lane < frame.length:
                 own = gate(~self.last, own)
             erased = self.valid & self.erased[lane]
-            lists.append((register(m, gate(erased, Cat(own, 1)), "entry"), register(m, erased, "count")))
+            entry = gate(erased, Cat(own, 1)) if frame.width > 1 else Cat(own, erased)  # merges need zeros
+            lists.append((register(m, entry, "entry"), register(m, erased, "count")))
 
         def merge(new: tuple[Value, Value], old: Value, entries: int) -> Value:
             shifted = resize(old, entries * size)
