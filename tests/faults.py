@@ -123,3 +123,18 @@ def compare(core, other, role, work, seconds=30):
 
     verdict = attempt(_PLAIN, 0)
     return attempt(_SPECULATING, 1) if verdict.status == "bounded" else verdict
+
+
+def never_differs(core, other, role, work, seconds=10):
+    """Whether a changed assignment is proved to give its old value always. Only its own cone takes part."""
+    part = core.part(role)
+    old, new = (each.sources[part.files[0]].decode().splitlines(keepends=True) for each in (core, other))
+    (at,) = [at for at, pair in enumerate(zip(old, new, strict=True)) if pair[0] != pair[1]]
+    if not (found := re.match(r"  assign (\w+) = (.*)", new[at])):
+        return False
+    old[at] += (
+        f"wire [$bits({found[1]})-1:0] changed = {found[2]}\nalways @* assert (changed == {found[1]});\n"
+    )
+    (work / "watched.v").write_text("".join(old))
+    script = ["read_verilog -formal -sv ../../watched.v", f"prep -flatten -top {part.top}"]
+    return sby.prove(work, script, sby.REACHABILITY, seconds).status == "proved"

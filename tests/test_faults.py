@@ -1,10 +1,11 @@
 """How good the bench is: each seeded fault is caught by `verify`, or is proved to change nothing."""
 
+import re
 from random import Random
 
 import cores
 import pytest
-from faults import compare, mutated, spoiled
+from faults import compare, edited, mutated, never_differs, spoiled
 
 from hwgen.flow.verify import verify_part
 
@@ -40,7 +41,7 @@ def test_a_seeded_fault_is_caught_or_changes_nothing(generated, command, role, s
     failure = verify_part(broken, broken.part(role)).get("failure")
     if failure:
         assert "cannot compile" not in failure, fault
-    else:
+    elif not never_differs(core, broken, role, tmp_path):
         assert compare(core, broken, role, tmp_path).status == "proved", fault
     print("caught" if failure else "harmless", fault)
 
@@ -56,3 +57,10 @@ def test_a_seeded_fault_is_caught_or_changes_nothing(generated, command, role, s
 def test_the_proof_tells_a_harmless_change_from_a_fault(generated, data, status, tmp_path):
     core = generated(CORES[-1][0])
     assert compare(core, spoiled(core, "encoder", m_axis_tdata=data), "encoder", tmp_path).status == status
+
+
+@pytest.mark.full
+def test_an_assignment_that_matters_is_not_proved_the_same(generated, tmp_path):
+    core = generated(CORES[-1][0])
+    stuck = edited(core, "encoder", lambda text: re.sub(r"(assign m_axis_tvalid = ).*", r"\g<1>0;", text))
+    assert not never_differs(core, stuck, "encoder", tmp_path)
