@@ -12,10 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.common import hwgen, print_heading, print_row, verdict
-from hwgen.flow.core import Core
+from hwgen._integers import ceil_div
+from hwgen.flow.checks.verify import verify_part
+from hwgen.flow.folder.core import Core
 from hwgen.flow.jobs import processors
-from hwgen.flow.synth import synth
-from hwgen.flow.verify import verify_part
+from hwgen.flow.synthesis.synth import synth
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ def measure(command: str) -> dict[str, Any]:
         outcome = verify_part(core, core.part("decoder"), words=40)
         assert outcome["passed"], outcome["failure"]
         record = core.manifest["decoder"]
-        beats = -(-core.code.n // record["width"])
+        beats = ceil_div(core.code.n, record["width"])
         estimate = re.findall(r"about ([\d,]+) LUTs", summary)[0].replace(",", "")
         return record | synth(core, "ecp5", ["decoder"])["decoder"] | {"beats": beats, "estimate": estimate}
 

@@ -18,9 +18,9 @@ from hwgen._tools import find
 from hwgen.algebra.field import Array
 from hwgen.codes import Code, load
 from hwgen.model import decode
-from hwgen.model.quadratic_algebra import Deadline
-from hwgen.model.quadratic_linear import Linearisation, Unsettled
-from hwgen.model.quadratic_system import System, choose_basis
+from hwgen.model.quadratic.algebra import Deadline
+from hwgen.model.quadratic.linear import Linearisation, Unsettled
+from hwgen.model.quadratic.system import System, choose_basis
 
 N, DIMENSIONS, ERRORS = 120, (10, 20, 30, 40), 6
 MINUTE = 60

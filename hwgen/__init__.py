@@ -42,12 +42,12 @@ __all__ = [
 if TYPE_CHECKING:
     from hwgen.algebra.field import GF, Field
     from hwgen.codes import Code, load
-    from hwgen.flow.core import Core
-    from hwgen.flow.curve import Curve, curve
-    from hwgen.flow.explore import Exploration, explore
+    from hwgen.flow.checks.verify import verify
+    from hwgen.flow.folder.core import Core
     from hwgen.flow.generate import generate
-    from hwgen.flow.synth import synth
-    from hwgen.flow.verify import verify
+    from hwgen.flow.studies.curve import Curve, curve
+    from hwgen.flow.studies.explore import Exploration, explore
+    from hwgen.flow.synthesis.synth import synth
     from hwgen.formulas import (
         Formula,
         Polynomial,
@@ -56,8 +56,8 @@ if TYPE_CHECKING:
         locator_formula,
         syndrome_formula,
     )
+    from hwgen.interface.options import Options
     from hwgen.model import Decoded, decode
-    from hwgen.rtl.options import Options
 else:  # hidden from type checkers, which would otherwise accept any misspelt name
     __getattr__ = lazy_attributes(
         __name__,
@@ -66,15 +66,15 @@ else:  # hidden from type checkers, which would otherwise accept any misspelt na
             "codes": ("Code", "load"),
             "formulas.find": ("locator_formula", "syndrome_formula"),
             "formulas.formula": ("Formula", "Polynomial"),
-            "formulas.interpolation": ("interpolate", "kronecker_delta"),
+            "formulas.search.interpolation": ("interpolate", "kronecker_delta"),
             "model": ("Decoded", "decode"),
-            "rtl.options": ("Options",),
-            "flow.core": ("Core",),
-            "flow.curve": ("Curve", "curve"),
-            "flow.explore": ("Exploration", "explore"),
+            "interface.options": ("Options",),
+            "flow.folder.core": ("Core",),
+            "flow.studies.curve": ("Curve", "curve"),
+            "flow.studies.explore": ("Exploration", "explore"),
             "flow.generate": ("generate",),
-            "flow.synth": ("synth",),
-            "flow.verify": ("verify",),
+            "flow.synthesis.synth": ("synth",),
+            "flow.checks.verify": ("verify",),
         },
     )
 

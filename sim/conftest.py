@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from amaranth.lib.wiring import In
 
-from hwgen.flow.simulator import simulate
+from hwgen.flow.checks.simulator import simulate
 from hwgen.rtl.verilog import emit
 
 

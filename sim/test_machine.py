@@ -99,7 +99,7 @@ def check_formulas(bench, formulas, machine, count):
 @pytest.mark.parametrize(("m", "nodes", "bank"), [(1, 6, 0), (3, 0, 0), (3, 30, 4), (8, 25, 64)])
 def test_any_program(bench, m, nodes, bank):
     from hwgen.algebra.field import GF
-    from hwgen.formulas.schedule import schedules
+    from hwgen.programs.schedule import schedules
     from hwgen.rtl.machine import Machine
     from tests.random_programs import random_program
 

@@ -5,8 +5,8 @@ import pytest
 from timeline import Timeline, numbered
 
 from hwgen import GF, load, syndrome_formula
-from hwgen.formulas.compiler import compile_formulas
-from hwgen.formulas.program import Builder
+from hwgen.programs.compiler import compile_formulas
+from hwgen.programs.program import Builder
 from hwgen.rtl.spatial import Spatial
 from tests.random_programs import random_program
 

@@ -12,7 +12,7 @@ from cocotb.clock import Clock
 from cocotb.triggers import FallingEdge
 
 from hwgen.codes import load
-from hwgen.rtl.options import Options
+from hwgen.interface.options import Options
 from hwgen.rtl.trap import trap_core
 from hwgen.rtl.trap_weights import Ball, WeightTests
 

@@ -5,9 +5,9 @@ from itertools import combinations
 
 from hwgen import codes
 from hwgen.cli import main
-from hwgen.flow.core import Core
-from hwgen.flow.lint import lint
-from hwgen.flow.verify import verify_part
+from hwgen.flow.checks.lint import lint
+from hwgen.flow.checks.verify import verify_part
+from hwgen.flow.folder.core import Core
 
 _HSIAO = [*[rows for weight in (3, 5) for rows in combinations(range(8), weight)][:64], *zip(range(8))]
 MATRICES = {

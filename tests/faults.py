@@ -3,7 +3,8 @@
 import re
 from dataclasses import replace
 
-from hwgen.flow import netlist, sby
+from hwgen.flow.checks import sby
+from hwgen.flow.synthesis import netlist
 
 
 def edited(core, role, edit):

@@ -2,7 +2,7 @@
 
 from random import Random
 
-from hwgen.formulas.program import Builder, Sum
+from hwgen.programs.program import Builder, Sum
 
 
 def random_program(field, nodes, seed, inputs=3, copies=True):

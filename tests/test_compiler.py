@@ -8,9 +8,9 @@ import pytest
 from hwgen.algebra.field import GF
 from hwgen.codes import load
 from hwgen.formulas import Formula, Piece, Polynomial, locator_formula, make_plan
-from hwgen.formulas.compiler import compile_formulas, folded_programs
-from hwgen.formulas.orbits import correctable_orbits
-from hwgen.formulas.program import Builder
+from hwgen.formulas.search.orbits import correctable_orbits
+from hwgen.programs.compiler import compile_formulas, folded_programs
+from hwgen.programs.program import Builder
 
 
 def compiled(formulas, field=None):

@@ -6,7 +6,7 @@ import cores
 import pytest
 
 from hwgen.codes.catalogue import entries
-from hwgen.flow.simulator import SIMULATORS
+from hwgen.flow.checks.simulator import SIMULATORS
 
 pytestmark = pytest.mark.full
 

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from hwgen.algebra.matrix import solve
-from hwgen.flow import vectors
-from hwgen.flow.bench.words import Word
+from hwgen.flow.checks import vectors
+from hwgen.flow.checks.bench.words import Word
 
 HARD_WORDS = json.loads((Path(__file__).parent / "data" / "hard_words.json").read_text())
 

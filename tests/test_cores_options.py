@@ -11,7 +11,7 @@ import cores
 import pytest
 
 from hwgen.cli import main
-from hwgen.formulas.orbits import MAX_ORBITS
+from hwgen.formulas.search.orbits import MAX_ORBITS
 from hwgen.rtl import designs
 
 

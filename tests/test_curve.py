@@ -13,9 +13,9 @@ import pytest
 from hwgen import codes, model
 from hwgen._errors import InputError
 from hwgen.cli import main
-from hwgen.flow import curve as curves
-from hwgen.flow.channel import Channel, Tally
-from hwgen.flow.curve import curve
+from hwgen.flow.studies import curve as curves
+from hwgen.flow.studies.channel import Channel, Tally
+from hwgen.flow.studies.curve import curve
 
 
 @pytest.mark.parametrize(

@@ -10,12 +10,12 @@ import pytest
 
 from hwgen import _tools, codes
 from hwgen.cli import main
-from hwgen.flow.core import Core, Part
-from hwgen.flow.datasheet import diagram, waveform
-from hwgen.flow.datasheet.facts import _miscorrection
+from hwgen.flow.checks.verify import verify
+from hwgen.flow.folder.core import Core, Part
 from hwgen.flow.generate import generate
-from hwgen.flow.verify import verify
-from hwgen.rtl.options import Options
+from hwgen.flow.report.datasheet import diagram, waveform
+from hwgen.flow.report.datasheet.facts import _miscorrection
+from hwgen.interface.options import Options
 
 MARKUP = '</pre><script>alert("&amp;")</script>{{ 7 * 7 }}'
 SYNTHESIS = {"device": "a device", "tools": {"yosys": "1"}}

@@ -10,8 +10,8 @@ from faults import spoiled
 
 from hwgen import load
 from hwgen.cli import main
-from hwgen.flow.core import Core
-from hwgen.flow.exhaustive import count_patterns, exhaust
+from hwgen.flow.checks.exhaustive import count_patterns, exhaust
+from hwgen.flow.folder.core import Core
 
 
 @pytest.fixture(scope="module")

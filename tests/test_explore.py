@@ -12,11 +12,11 @@ from matplotlib.legend import Legend
 from hwgen import codes, rtl
 from hwgen._errors import InputError, LimitError, ToolError
 from hwgen.cli import main
-from hwgen.flow import explore as exploring
-from hwgen.flow.core import Core
-from hwgen.flow.explore import Choice, explore
-from hwgen.flow.synth import synth
-from hwgen.rtl.options import Options
+from hwgen.flow.folder.core import Core
+from hwgen.flow.studies import explore as exploring
+from hwgen.flow.studies.explore import Choice, explore
+from hwgen.flow.synthesis.synth import synth
+from hwgen.interface.options import Options
 
 BCH = ["bch", "--n", "15", "--k", "7"]
 

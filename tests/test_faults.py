@@ -7,7 +7,7 @@ import cores
 import pytest
 from faults import compare, edited, mutated, never_differs, spoiled
 
-from hwgen.flow.verify import verify_part
+from hwgen.flow.checks.verify import verify_part
 
 CORES = [
     ("qr17 --arch ifbma", "decoder"),

@@ -8,9 +8,9 @@ import pytest
 from faults import delayed, spoiled
 
 from hwgen.cli import main
-from hwgen.flow import formal
-from hwgen.flow.sby import REACHABILITY
-from hwgen.flow.summary import describe_result
+from hwgen.flow.checks import formal
+from hwgen.flow.checks.sby import REACHABILITY
+from hwgen.flow.report.summary import describe_result
 
 
 @pytest.fixture(scope="module")

@@ -26,8 +26,8 @@ from hwgen.formulas import (
     store,
     syndrome_formula,
 )
-from hwgen.formulas.orbits import correctable_orbits, count_orbits
-from hwgen.formulas.target import Target
+from hwgen.formulas.search.orbits import correctable_orbits, count_orbits
+from hwgen.formulas.search.tabulation import Tabulation
 
 
 def assert_gives_syndrome(code, formula, index, patterns):
@@ -191,7 +191,7 @@ def test_bad_requests_name_the_choices():
 
 def test_the_proof_refuses_formulas_that_hold_only_on_the_representatives():
     code = load("qr17", correct=1)
-    target = Target.tabulate(code, correctable_orbits(code).syndrome(3), shift=3, scale=1)
+    target = Tabulation.tabulate(code, correctable_orbits(code).syndrome(3), shift=3, scale=1)
 
     def proven(exponents, coefficients):
         piece = Piece(Polynomial(np.array(exponents)[:, None], np.array(coefficients)), Polynomial.one(1))

@@ -17,8 +17,8 @@ from hwgen._errors import InputError, ToolError
 from hwgen.cli import main
 from hwgen.flow import generate as generating
 from hwgen.flow import jobs
-from hwgen.flow.core import Core
-from hwgen.rtl.options import Options
+from hwgen.flow.folder.core import Core
+from hwgen.interface.options import Options
 
 HAMMING = ["bch", "--n", "7", "--k", "4"]
 SCRIPTS = Path(sys.executable).parent

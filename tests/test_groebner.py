@@ -13,8 +13,8 @@ from hwgen._singular import run_singular
 from hwgen.algebra import polynomial
 from hwgen.codes import load
 from hwgen.formulas import locator_formula, syndrome_formula
-from hwgen.formulas.groebner import field_formulas, saturated_formulas
-from hwgen.formulas.groebner_systems import singular_script
+from hwgen.formulas.groebner.systems import singular_script
+from hwgen.formulas.groebner.weights import field_formulas, saturated_formulas
 
 CODES = {
     "qr17": load("qr17"),

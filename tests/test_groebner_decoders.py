@@ -11,12 +11,12 @@ import pytest
 from hwgen._errors import InputError, LimitError
 from hwgen.cli import main
 from hwgen.codes import load
+from hwgen.flow.checks.verify import verify_part
 from hwgen.flow.generate import generate
-from hwgen.flow.verify import verify_part
 from hwgen.formulas import Formula
-from hwgen.formulas.orbits import count_orbits
+from hwgen.formulas.search.orbits import count_orbits
+from hwgen.interface.options import Options
 from hwgen.model import choose_method, decode
-from hwgen.rtl.options import Options
 from hwgen.rtl.recipe_groebner import by_weight
 
 WAYS = [("newton", "auto"), ("groebner", "auto"), ("locator", "groebner"), ("ifbma", "groebner")]

@@ -15,7 +15,7 @@ from hatchling.builders.wheel import WheelBuilder
 
 from hwgen import _tools
 from hwgen.cli import main
-from hwgen.model import quadratic_linear
+from hwgen.model.quadratic import linear as quadratic_linear
 
 ROOT = Path(__file__).resolve().parents[1]
 

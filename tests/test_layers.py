@@ -8,7 +8,7 @@ from importlib.metadata import packages_distributions
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["algebra", "codes", "formulas", "model", "rtl", "flow", "cli", "__main__"]  # the lowest first
+LAYERS = ["interface", "algebra", "codes", "formulas", "programs", "model", "rtl", "flow", "cli", "__main__"]  # the lowest first
 FIRST_USERS = {"amaranth": "rtl", "cocotb": "flow", "cocotb_tools": "flow"}
 
 
@@ -49,7 +49,7 @@ def test_imports_go_down_the_layers():
 
 def test_each_way_of_importing_upward_is_seen():
     lines = [
-        "import hwgen.flow.core",
+        "import hwgen.flow.folder.core",
         "from hwgen import rtl",
         "from hwgen import generate",
         "from ..model import decode",

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from hwgen._errors import InputError
-from hwgen.flow import ledger
+from hwgen.flow.folder import ledger
 
 OLD = {"core.json": b"old", "rtl/a.v": b"old a", "rtl/b.v": b"old b"}
 NEW = {"core.json": b"new", "rtl/a.v": b"new a", "bench/c.py": b"new c"}

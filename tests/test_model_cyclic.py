@@ -9,7 +9,7 @@ import pytest
 
 from hwgen.codes import load
 from hwgen.formulas import choose_window
-from hwgen.formulas.orbits import count_orbits
+from hwgen.formulas.search.orbits import count_orbits
 from hwgen.model import choose_method, decode
 
 

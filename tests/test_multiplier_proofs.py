@@ -9,7 +9,7 @@ from amaranth import Module
 from amaranth.lib.wiring import Component, In, Out
 
 from hwgen import GF, _tools
-from hwgen.flow import sby
+from hwgen.flow.checks import sby
 from hwgen.rtl import Multiplier
 from hwgen.rtl.arithmetic import horner_step
 from hwgen.rtl.verilog import emit

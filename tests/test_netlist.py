@@ -9,7 +9,7 @@ import cores
 import pytest
 
 from hwgen import _tools
-from hwgen.flow.verify import verify_part
+from hwgen.flow.checks.verify import verify_part
 
 MANUAL = Path(__file__).parents[1] / "docs/hardware.md"
 

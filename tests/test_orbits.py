@@ -10,7 +10,7 @@ from hwgen._errors import LimitError
 from hwgen.algebra.field import cyclotomic_coset
 from hwgen.codes import load
 from hwgen.formulas import choose_window, forms, locator_formula, make_plan
-from hwgen.formulas.orbits import MAX_ORBITS, correctable_orbits, count_orbits
+from hwgen.formulas.search.orbits import MAX_ORBITS, correctable_orbits, count_orbits
 
 SMALL = [
     ("qr", {"n": 23}),

@@ -13,8 +13,10 @@ import pytest
 from hwgen._errors import InputError, LimitError
 from hwgen.cli import main
 from hwgen.codes import catalogue, load
-from hwgen.model import METHODS, choose_method, decode, quadratic, quadratic_linear
-from hwgen.model.quadratic_algebra import Deadline
+from hwgen.model import METHODS, choose_method, decode
+from hwgen.model.quadratic import linear as quadratic_linear
+from hwgen.model.quadratic import solver as quadratic
+from hwgen.model.quadratic.algebra import Deadline
 
 
 def random_checks(q, n, k, seed=0):

@@ -11,11 +11,13 @@ from hwgen.algebra import polynomial
 from hwgen.algebra.field import GF
 from hwgen.algebra.matrix import matmul, null_space, row_reduce
 from hwgen.codes import load
-from hwgen.model import decode, quadratic_algebra, quadratic_linear, syndromes
-from hwgen.model.quadratic_algebra import Algebra, Deadline
-from hwgen.model.quadratic_linear import Linearisation, Unsettled
-from hwgen.model.quadratic_singular import unknown_syndromes
-from hwgen.model.quadratic_system import Basis, System, choose_basis
+from hwgen.model import decode, syndromes
+from hwgen.model.quadratic import algebra as quadratic_algebra
+from hwgen.model.quadratic import linear as quadratic_linear
+from hwgen.model.quadratic.algebra import Algebra, Deadline
+from hwgen.model.quadratic.linear import Linearisation, Unsettled
+from hwgen.model.quadratic.singular import unknown_syndromes
+from hwgen.model.quadratic.system import Basis, System, choose_basis
 
 
 def system_of(code, basis=None):

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from hwgen.algebra.field import GF
-from hwgen.formulas.program import Builder, Program, Sum, Term
-from hwgen.formulas.schedule import BANK_PIPELINE, schedules
-from hwgen.formulas.schedule_steps import PIPELINE
+from hwgen.programs.lowering import PIPELINE
+from hwgen.programs.program import Builder, Program, Sum, Term
+from hwgen.programs.schedule import BANK_PIPELINE, schedules
 from tests.random_programs import random_program
 
 

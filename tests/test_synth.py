@@ -6,9 +6,9 @@ import re
 import pytest
 
 from hwgen.cli import main
-from hwgen.flow.core import Core
-from hwgen.flow.summary import describe_synthesis
-from hwgen.flow.synth import synth
+from hwgen.flow.folder.core import Core
+from hwgen.flow.report.summary import describe_synthesis
+from hwgen.flow.synthesis.synth import synth
 
 PORTS = """
 module probe(input clk, rst, s_axis_tvalid, s_axis_tlast, m_axis_tready, input [{top}:0] s_axis_tdata,

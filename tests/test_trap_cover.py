@@ -7,8 +7,8 @@ import pytest
 
 from hwgen._errors import InputError, LimitError
 from hwgen.codes import load
-from hwgen.formulas.trap import covers
-from hwgen.rtl.options import Options
+from hwgen.formulas.covers import covers
+from hwgen.interface.options import Options
 from hwgen.rtl.trap import trap_core
 
 

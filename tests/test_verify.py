@@ -17,12 +17,12 @@ from faults import delayed, spoiled
 
 from hwgen import codes
 from hwgen.cli import main
-from hwgen.flow import damage, vectors
-from hwgen.flow.core import Core
+from hwgen.flow.checks import damage, vectors
+from hwgen.flow.checks.lint import lint
+from hwgen.flow.checks.verify import verify, verify_part
+from hwgen.flow.folder.core import Core
 from hwgen.flow.generate import generate
-from hwgen.flow.lint import lint
-from hwgen.flow.verify import verify, verify_part
-from hwgen.rtl.options import Options
+from hwgen.interface.options import Options
 from hwgen.rtl.verilog import STYLE_WAIVERS
 
 

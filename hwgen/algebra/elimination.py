@@ -8,6 +8,8 @@ import numpy as np
 from flint import nmod_mat
 from numpy.typing import NDArray
 
+from hwgen._integers import ceil_div
+
 Digits: TypeAlias = NDArray[Any]
 """Elements of a prime field, in any integer type that holds them."""
 
@@ -42,7 +44,7 @@ def reduce_bits(packed: NDArray[np.uint8]) -> tuple[NDArray[np.uint8], list[int]
     byte from any other row with one addition.
     """
     height, width = packed.shape
-    octets = np.zeros((height, -(-width // 8) * 8), np.uint8)
+    octets = np.zeros((height, ceil_div(width, 8) * 8), np.uint8)
     octets[:, :width] = packed
     words = octets.view(np.uint64)
     free = np.ones(height, np.uint8)

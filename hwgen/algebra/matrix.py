@@ -7,6 +7,7 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
+from hwgen._integers import ceil_div
 from hwgen.algebra.field import Array, Field
 
 _TABULATE_FROM = 64  # vectors
@@ -44,8 +45,8 @@ def _matmul_by_tables(field: Field, a: Array, b: Array) -> Array:
         indices = np.packbits(a.astype(np.uint8), axis=1, bitorder="little")
         images = np.pad(b.astype(narrow), ((0, -len(b) % 8), (0, 0))).reshape(-1, 8, columns)
     else:
-        parts = -(-bits // 8)
-        width = -(-bits // parts)
+        parts = ceil_div(bits, 8)
+        width = ceil_div(bits, parts)
         indices = (
             np.hstack([(a >> part * width).astype(np.uint8) for part in range(parts)]) & (1 << width) - 1
         )

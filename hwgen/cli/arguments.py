@@ -10,7 +10,7 @@ from hwgen._errors import InputError
 
 if TYPE_CHECKING:
     from hwgen.codes import Code
-    from hwgen.rtl.options import Options
+    from hwgen.interface.options import Options
 
 FORMS = ("auto", "paper", "minimal", "rational", "groebner")
 
@@ -76,7 +76,7 @@ def add_hardware_arguments(
 
 
 def options_from(args: argparse.Namespace) -> Options:
-    from hwgen.rtl.options import Options
+    from hwgen.interface.options import Options
 
     return Options(**given_options(args))
 

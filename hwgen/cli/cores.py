@@ -19,7 +19,7 @@ from hwgen.cli.arguments import (
 )
 
 if TYPE_CHECKING:
-    from hwgen.flow.core import Core
+    from hwgen.flow.folder.core import Core
 
 _Handler = Callable[[argparse.Namespace], int]
 _BENCH_WORDS = 2000  # more than these are quicker to compile natively than to run under cocotb
@@ -92,9 +92,9 @@ def _checks_from(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def _build(args: argparse.Namespace) -> int:
-    from hwgen.flow import summary
-    from hwgen.flow.synth import synth
-    from hwgen.flow.verify import verify
+    from hwgen.flow.checks.verify import verify
+    from hwgen.flow.report import summary
+    from hwgen.flow.synthesis.synth import synth
 
     checks = _checks_from(args)
     core = _write_core(args)
@@ -109,14 +109,14 @@ def _build(args: argparse.Namespace) -> int:
 
 
 def _generate(args: argparse.Namespace) -> int:
-    from hwgen.flow.summary import describe_core
+    from hwgen.flow.report.summary import describe_core
 
     print("\n".join(describe_core(_write_core(args))))
     return 0
 
 
 def _write_core(args: argparse.Namespace) -> Core:
-    from hwgen.flow.names import check_name
+    from hwgen.flow.folder.names import check_name
 
     if args.name is not None:
         check_name(args.name)  # before any slow work on the code
@@ -130,9 +130,9 @@ def _write_core(args: argparse.Namespace) -> Core:
 
 
 def _verify(args: argparse.Namespace) -> int:
-    from hwgen.flow.core import Core
-    from hwgen.flow.summary import describe_verification
-    from hwgen.flow.verify import verify
+    from hwgen.flow.checks.verify import verify
+    from hwgen.flow.folder.core import Core
+    from hwgen.flow.report.summary import describe_verification
 
     result = verify(Core.open(args.folder), **_checks_from(args))
     print(json.dumps(result) if args.json else "\n".join(describe_verification(result)))
@@ -140,9 +140,9 @@ def _verify(args: argparse.Namespace) -> int:
 
 
 def _synth(args: argparse.Namespace) -> int:
-    from hwgen.flow.core import Core
-    from hwgen.flow.summary import describe_synthesis
-    from hwgen.flow.synth import synth
+    from hwgen.flow.folder.core import Core
+    from hwgen.flow.report.summary import describe_synthesis
+    from hwgen.flow.synthesis.synth import synth
 
     result = synth(Core.open(args.folder), args.target)
     print(json.dumps(result) if args.json else "\n".join(describe_synthesis(result)))

@@ -62,7 +62,7 @@ def _formula(args: argparse.Namespace) -> int:
     elif args.form not in (None, "auto", "groebner"):
         raise InputError(f"--form {args.form} serves every weight: drop --weight, or give --form groebner")
     elif args.singular:
-        from hwgen.formulas.groebner_systems import singular_script
+        from hwgen.formulas.groebner.systems import singular_script
 
         if args.target:
             raise InputError("--singular writes a whole system: drop --for")
@@ -85,7 +85,7 @@ def _every_weight(args: argparse.Namespace, code: CyclicCode) -> None:
 
 
 def _one_weight(args: argparse.Namespace, code: CyclicCode) -> None:
-    from hwgen.formulas.groebner import check_binary, field_formulas, saturated_formulas
+    from hwgen.formulas.groebner.weights import check_binary, field_formulas, saturated_formulas
 
     weight, ideal = args.weight, args.ideal or "saturated"
     check_binary(code, weight)
@@ -123,8 +123,8 @@ def _count(count: int, noun: str) -> str:
 
 
 def _sizes(formula: Formula) -> Iterator[str]:
-    from hwgen.formulas.compiler import compile_formulas
-    from hwgen.formulas.program import Builder
+    from hwgen.programs.compiler import compile_formulas
+    from hwgen.programs.program import Builder
 
     counts = {"term": formula.terms}
     if formula.field.p == 2:  # the only hardware

@@ -14,7 +14,7 @@ from hwgen.cli.arguments import add_code_arguments, add_hardware_arguments, code
 
 if TYPE_CHECKING:
     from hwgen.codes import Code
-    from hwgen.rtl.options import Options
+    from hwgen.interface.options import Options
 
 
 def register(subparsers: Any) -> None:
@@ -83,7 +83,7 @@ def _plan(code: Code, options: Options) -> Iterator[str]:
     from hwgen.codes import CyclicCode
     from hwgen.codes.notation import format_runs
     from hwgen.formulas import choose_window
-    from hwgen.formulas.orbits import MAX_ORBITS, count_orbits
+    from hwgen.formulas.search.orbits import MAX_ORBITS, count_orbits
 
     if code.t == 0 and not options.erasures:
         yield "detection only: a word fails unless it is a codeword"
@@ -102,8 +102,8 @@ def _plan(code: Code, options: Options) -> Iterator[str]:
 
 
 def _hardware(code: Code, options: Options) -> Iterator[str]:
+    from hwgen.interface.options import Options
     from hwgen.rtl import choices
-    from hwgen.rtl.options import Options
 
     try:
         designs = choices(code, options)

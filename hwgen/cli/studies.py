@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from hwgen.codes import Code
-    from hwgen.flow.study import Study
+    from hwgen.flow.studies.study import Study
 
 
 def register(subparsers: Any) -> None:
@@ -66,7 +66,7 @@ def _chances(text: str) -> list[float]:
 
 
 def _curve(args: argparse.Namespace) -> int:
-    from hwgen.flow.curve import Curve, curve
+    from hwgen.flow.studies.curve import Curve, curve
 
     code = code_from(args)
     folder = _folder(args, code, Curve)
@@ -77,7 +77,7 @@ def _curve(args: argparse.Namespace) -> int:
 
 
 def _explore(args: argparse.Namespace) -> int:
-    from hwgen.flow import explore
+    from hwgen.flow.studies import explore
 
     code, fixed = code_from(args), given_options(args)
     folder = _folder(args, code, explore.Exploration)
@@ -98,7 +98,7 @@ def _explore(args: argparse.Namespace) -> int:
 
 
 def _folder(args: argparse.Namespace, code: Code, kind: type[Study]) -> Path:
-    from hwgen.flow import ledger
+    from hwgen.flow.folder import ledger
 
     if args.out == "":
         raise InputError("--out is empty: name a folder, or leave it out")
@@ -121,7 +121,7 @@ def _executor(workers: int | None) -> Iterator[Executor | None]:
 @contextmanager
 def _without_steps() -> Iterator[None]:
     """The steps of several decoders at once would only confuse."""
-    loggers = [logging.getLogger(f"hwgen.flow.{name}") for name in ("generate", "synth")]
+    loggers = [logging.getLogger(f"hwgen.flow.{name}") for name in ("generate", "synthesis")]
     for logger in loggers:
         logger.setLevel(logging.WARNING)
     try:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hwgen._integers import ceil_div
 from hwgen.algebra.field import Array, Field
 from hwgen.algebra.matrix import row_reduce
 from hwgen.codes import weights
@@ -80,7 +81,9 @@ def _brouwer_zimmermann(field: Field, parity: Array, known: Distance, bound: Bou
         if steps > STEPS or table * symbol_bytes > _TABLE_BYTES:
             break
         high = min(high, *(w + weights.least_weight(field, rows, w) for rows, _ in sets))
-        unseen = -(-(w + 1) * (k + checks) // k) if cyclic else sum(max(0, w + 1 - old) for _, old in sets)
+        unseen = (
+            ceil_div((w + 1) * (k + checks), k) if cyclic else sum(max(0, w + 1 - old) for _, old in sets)
+        )
         if (proven := high if w == k else min(high, bound.raised_to(unseen))) > low:
             low, source = proven, "by a Brouwer-Zimmermann search"
         if low == high:

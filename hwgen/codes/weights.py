@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hwgen._integers import ceil_div
 from hwgen.algebra.field import Array, Field
 
 Packed = NDArray[np.uint64]
@@ -16,7 +17,7 @@ _BLOCK = 1 << 16  # pairs at a time, to stay in the processor's cache
 
 def packed_size(field: Field, length: int) -> int:
     """The machine words in one packed vector."""
-    return -(-length // 64) * (field.order - 1).bit_length()
+    return ceil_div(length, 64) * (field.order - 1).bit_length()
 
 
 def storage_type(field: Field) -> np.dtype[Any]:
@@ -27,9 +28,9 @@ def storage_type(field: Field) -> np.dtype[Any]:
 def pack(field: Field, vectors: Array) -> Packed:
     """Bit planes of 64 symbols a word, with axes (word, plane, vector)."""
     count, length = vectors.shape
-    planes = np.zeros(((field.order - 1).bit_length(), count, -(-length // 64) * 8), np.uint8)
+    planes = np.zeros(((field.order - 1).bit_length(), count, ceil_div(length, 64) * 8), np.uint8)
     for bit, plane in enumerate(planes):
-        plane[:, : -(-length // 8)] = np.packbits((vectors & 1 << bit) != 0, axis=1)
+        plane[:, : ceil_div(length, 8)] = np.packbits((vectors & 1 << bit) != 0, axis=1)
     return np.ascontiguousarray(planes.view(np.uint64).transpose(2, 0, 1))
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hwgen._errors import InputError
+from hwgen._integers import ceil_div
 from hwgen.algebra.field import Array
 from hwgen.codes import text
 from hwgen.codes.code import Code
@@ -60,7 +61,7 @@ def read_binary(
 ) -> Iterator[tuple[Array, Flags]]:
     """As `read_text`, for words whose bits run from each byte's top down, each padded to whole bytes."""
     bits, total, data = _bits(q), 0, b""
-    size = -(-length * bits // 8)
+    size = ceil_div(length * bits, 8)
     while chunk := stream.read(size * _batch_size(length)):
         data, total = data + chunk, total + len(chunk)
         if count := len(data) // size:

@@ -10,14 +10,14 @@ from random import Random
 import numpy as np
 
 from hwgen import __version__
-from hwgen.flow import vectors
-from hwgen.flow.bench.words import Job
-from hwgen.flow.core import Core
+from hwgen.flow.checks import vectors
+from hwgen.flow.checks.bench.words import Job
+from hwgen.flow.folder.core import Core
 
 
 def bench_files() -> dict[str, bytes]:
     """The cocotb bench, as the package `bench`."""
-    sources = [entry for entry in files("hwgen.flow.bench").iterdir() if entry.name.endswith(".py")]
+    sources = [entry for entry in files("hwgen.flow.checks.bench").iterdir() if entry.name.endswith(".py")]
     return {f"bench/{entry.name}": entry.read_text("utf-8").encode() for entry in sources}
 
 

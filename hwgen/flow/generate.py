@@ -11,14 +11,14 @@ from typing import Any
 from hwgen import __version__, rtl
 from hwgen._errors import InputError
 from hwgen.codes import Code
-from hwgen.flow import ledger
 from hwgen.flow.companions import companions
-from hwgen.flow.core import FORMAT, MANIFEST, RESULTS, Core, to_json
-from hwgen.flow.datasheet.facts import facts
-from hwgen.flow.datasheet.page import DATASHEET, render
-from hwgen.flow.names import check_name
-from hwgen.flow.study import study_files
-from hwgen.rtl.options import Options
+from hwgen.flow.folder import ledger
+from hwgen.flow.folder.core import FORMAT, MANIFEST, RESULTS, Core, to_json
+from hwgen.flow.folder.names import check_name
+from hwgen.flow.report.datasheet.facts import facts
+from hwgen.flow.report.datasheet.page import DATASHEET, render
+from hwgen.flow.studies.study import study_files
+from hwgen.interface.options import Options
 from hwgen.rtl.verilog import emit
 
 log = logging.getLogger(__name__)

@@ -10,12 +10,12 @@ from hwgen._errors import InputError, LimitError
 from hwgen.codes import Code, CyclicCode
 from hwgen.formulas import store
 from hwgen.formulas.formula import Formula, Piece, Polynomial
-from hwgen.formulas.groebner import check_weight, groebner_pieces
-from hwgen.formulas.minimal import minimal_polynomial
-from hwgen.formulas.orbits import check_reach, correctable_orbits
-from hwgen.formulas.paper import paper_polynomial
-from hwgen.formulas.rational import rational_pieces
-from hwgen.formulas.target import Target
+from hwgen.formulas.groebner.weights import check_weight, groebner_pieces
+from hwgen.formulas.search.minimal import minimal_polynomial
+from hwgen.formulas.search.orbits import check_reach, correctable_orbits
+from hwgen.formulas.search.paper import paper_polynomial
+from hwgen.formulas.search.rational import rational_pieces
+from hwgen.formulas.search.tabulation import Tabulation
 
 FORMS = ("paper", "minimal", "rational")
 
@@ -70,7 +70,7 @@ def _syndrome_formula(code: CyclicCode, index: int, form: str) -> Formula:
     if not 0 <= index < code.parent_n:
         raise InputError(f"there is no syndrome S{index}: choose S0 to S{code.parent_n - 1}")
     form = resolve_form(code, form)
-    target = Target.tabulate(code, correctable_orbits(code).syndrome(index), shift=index, scale=1)
+    target = Tabulation.tabulate(code, correctable_orbits(code).syndrome(index), shift=index, scale=1)
     return _formula(code, f"S{index}", target, form)
 
 
@@ -80,11 +80,11 @@ def _locator_formula(code: CyclicCode, j: int, form: str) -> Formula:
         choice = f"choose sigma1 to sigma{code.t}" if code.t else "it has no error locator"
         raise InputError(f"there is no sigma{j}, since {code.name} corrects {code.t} errors: {choice}")
     form = resolve_form(code, form)
-    target = Target.tabulate(code, correctable_orbits(code).locator()[:, j], shift=j, scale=0)
+    target = Tabulation.tabulate(code, correctable_orbits(code).locator()[:, j], shift=j, scale=0)
     return _formula(code, f"sigma{j}", target, form)
 
 
-def _formula(code: CyclicCode, name: str, target: Target, form: str) -> Formula:
+def _formula(code: CyclicCode, name: str, target: Tabulation, form: str) -> Formula:
     field, beta, variables = target.field, int(code.beta), target.grading.variables
     key = [name, form, code.field.order, code.parent_n, code.t, field.order, field.poly, beta, variables]
     record = store.read(key)
@@ -107,7 +107,7 @@ def _formula(code: CyclicCode, name: str, target: Target, form: str) -> Formula:
     raise LimitError(f"the search found no rational formula for {name} of {code.name}: pass --form minimal")
 
 
-def _search(code: CyclicCode, target: Target, form: str) -> tuple[Piece, ...] | None:
+def _search(code: CyclicCode, target: Tabulation, form: str) -> tuple[Piece, ...] | None:
     if form == "groebner":
         return groebner_pieces(code, target)
     if form == "rational":

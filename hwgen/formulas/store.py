@@ -12,11 +12,6 @@ from typing import Any
 
 from hwgen._cache import cache_folder
 
-_SEARCH_MODULES = (
-    "find formula groebner interpolation lagrange minimal monomials orbits paper rational sparse target "
-    "vanishing"
-)
-
 
 def read(key: Any) -> Any:
     """What was written under `key`, or None if the entry is missing or damaged."""
@@ -47,8 +42,8 @@ def _path(key: Any) -> Path:
 
 @cache
 def _edition() -> str:
-    """A digest of the searches' source, since another search may find another formula."""
-    sources = (Path(__file__).with_name(f"{name}.py") for name in _SEARCH_MODULES.split())
+    """A digest of this package's source, since another search may find another formula."""
+    sources = sorted(Path(__file__).parent.rglob("*.py"))
     return _digest("".join(source.read_text("utf-8") for source in sources))
 
 

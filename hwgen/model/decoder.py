@@ -18,7 +18,7 @@ from hwgen.model.cauchy import Berlekamp, Frequency
 from hwgen.model.cyclic import Ifbma, Locator
 from hwgen.model.erasures import fills
 from hwgen.model.newton import Groebner, Newton
-from hwgen.model.quadratic import Quadratic
+from hwgen.model.quadratic.solver import Quadratic
 from hwgen.model.solver import TIME_LIMIT, Flags, Solver
 from hwgen.model.stages import known_syndromes
 from hwgen.model.trap import Trap

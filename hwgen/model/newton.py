@@ -9,7 +9,7 @@ import numpy as np
 
 from hwgen.algebra.field import Array
 from hwgen.codes import Code, CyclicCode
-from hwgen.formulas.groebner import WeightFormulas, check_weight, field_formulas, saturated_formulas
+from hwgen.formulas.groebner.weights import WeightFormulas, check_weight, field_formulas, saturated_formulas
 from hwgen.model import stages
 from hwgen.model.cyclic import CyclicSolver
 from hwgen.model.solver import Estimate, Flags

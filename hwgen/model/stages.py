@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from hwgen._integers import ceil_div
 from hwgen.algebra.field import Array, Field, cyclotomic_coset
 from hwgen.algebra.matrix import matmul
 from hwgen.algebra.polynomial import derivative, evaluate, multiply
@@ -32,7 +33,7 @@ def syndromes(code: CyclicCode, words: Array, indices: Sequence[int]) -> Array:
     """r(beta^i) for each of `indices`, where r is a word without its extension."""
     field, powers = code.locator_field, _beta_powers(code)
     size = min(code.body, _BLOCK)
-    blocks = -(-code.body // size)
+    blocks = ceil_div(code.body, size)
     symbols = np.zeros((len(words), blocks * size), np.int64)
     symbols[:, -code.body :] = code.embedding.take(words[:, : code.body])
     exponents = np.array(indices, np.int64)
@@ -74,7 +75,7 @@ def chien(code: CyclicCode, locator: Array, step: int = 1) -> Flags:
     """Which positions of the body have a locator whose inverse is a root of `locator`."""
     field, powers = code.locator_field, _beta_powers(code)
     size = min(code.body, _BLOCK)
-    blocks = -(-code.body // size)
+    blocks = ceil_div(code.body, size)
     exponents = -step * np.arange(locator.shape[1]) % code.parent_n
     within = powers[np.outer(exponents, np.arange(size)[::-1]) % code.parent_n]
     between = powers[np.outer(np.arange(blocks)[::-1] * size, exponents) % code.parent_n]

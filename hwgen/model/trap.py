@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hwgen._errors import LimitError
+from hwgen._integers import ceil_div
 from hwgen.algebra.field import Array
 from hwgen.algebra.matrix import matmul, row_reduce
 from hwgen.codes import Code
@@ -115,7 +116,7 @@ def _choose_sets(code: Code) -> tuple[list[_InformationSet], int]:
         guesses = sum(comb(code.k, w) * (code.field.order - 1) ** w for w in range(weight + 1))
         plans.append((len(sets) * guesses, len(sets), weight))
     guesses, count, weight = min(plans)
-    trials = guesses * code.symbol_bits * -(-(code.n - code.k) // 64)
+    trials = guesses * code.symbol_bits * ceil_div(code.n - code.k, 64)
     if trials > MAX_TRIALS:
         raise LimitError(
             f"trapping {code.t} errors in this ({code.n},{code.k}) code takes {trials:,} trials a word, "

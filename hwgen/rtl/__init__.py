@@ -26,7 +26,7 @@ _HOMES = ("arithmetic", "accumulator", "encoder", "decoder")
 
 
 def __getattr__(name: str) -> Any:
-    """Import on first use, so that reading `hwgen.rtl.options` does not load Amaranth."""
+    """Import on first use, so that reading `hwgen.interface.options` does not load Amaranth."""
     if name in __all__:
         modules = (import_module(f"{__name__}.{home}") for home in _HOMES)
         return next(getattr(module, name) for module in modules if hasattr(module, name))

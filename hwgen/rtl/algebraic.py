@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from amaranth import Cat, Const, Module, Value
 
+from hwgen.interface.options import Options
 from hwgen.rtl.accumulator import plain_basis
 from hwgen.rtl.block import Core, Frame, Stage, assign, follow
 from hwgen.rtl.buffer import smallest_buffer
@@ -14,7 +15,6 @@ from hwgen.rtl.evaluator import smallest_evaluator
 from hwgen.rtl.ifbma import smallest_ifbma
 from hwgen.rtl.linear import apply, bit_matrix
 from hwgen.rtl.logic import delay, echoes, register
-from hwgen.rtl.options import Options
 from hwgen.rtl.recipe import Recipe
 from hwgen.rtl.release import Release
 from hwgen.rtl.scattered import Scattered

@@ -12,7 +12,7 @@ from amaranth.lib.wiring import In, Out
 
 from hwgen._errors import InputError
 from hwgen.algebra.field import Array, Field
-from hwgen.formulas.program import itoh_tsujii_chain
+from hwgen.programs.program import itoh_tsujii_chain
 from hwgen.rtl.block import Block
 from hwgen.rtl.linear import apply, scaling, xor_luts
 from hwgen.rtl.logic import delay, gate, register, tree, wire

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from hwgen.codes import Code
+from hwgen.interface.options import Options
 from hwgen.rtl.designs import Design, designs
-from hwgen.rtl.options import Options
 from hwgen.rtl.shell import Shell
 
 

@@ -10,11 +10,11 @@ from functools import cache, partial
 from hwgen._errors import LimitError
 from hwgen.codes import CauchyCode, Code, CyclicCode
 from hwgen.formulas import choose_window, forms
+from hwgen.interface.options import Options
 from hwgen.rtl import recipes
 from hwgen.rtl.algebraic import AlgebraicCore
 from hwgen.rtl.block import Core
 from hwgen.rtl.limits import MAX_LUTS, architectures, check_decoder, resolve, too_few_cycles
-from hwgen.rtl.options import Options
 from hwgen.rtl.recipe import Recipe
 from hwgen.rtl.recipe_groebner import by_weight
 from hwgen.rtl.scattered import scatter

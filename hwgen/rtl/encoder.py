@@ -11,6 +11,7 @@ from amaranth.lib.wiring import In, Out
 
 from hwgen.algebra.field import Array
 from hwgen.codes import Code, CyclicCode
+from hwgen.interface.options import Options
 from hwgen.rtl.block import Block, Core, Frame, follow
 from hwgen.rtl.counter import Counter, counter_luts
 from hwgen.rtl.encoder_parity import Divider, Tabulated
@@ -18,7 +19,6 @@ from hwgen.rtl.extension import Extension
 from hwgen.rtl.limits import resolve
 from hwgen.rtl.linear import bit_matrix
 from hwgen.rtl.logic import echoes, register
-from hwgen.rtl.options import Options
 from hwgen.rtl.shell import Shell
 from hwgen.rtl.words import gather, look_up, scatter, scatter_luts
 

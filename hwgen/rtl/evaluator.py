@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-from hwgen.formulas.program import Builder, Program
+from hwgen.programs.program import Builder, Program
 from hwgen.rtl.arithmetic import digit_sizes
 from hwgen.rtl.block import Stage
 from hwgen.rtl.machine import machines

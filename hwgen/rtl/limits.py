@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from hwgen._errors import InputError, LimitError
 from hwgen.codes import CauchyCode, Code, CyclicCode
-from hwgen.rtl.options import Options
+from hwgen.interface.options import Options
 
 MAX_SYMBOL_BITS = 12
 MAX_BEAT_BITS = 4096

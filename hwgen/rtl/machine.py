@@ -11,10 +11,10 @@ from amaranth import Const, Module, Signal, Value
 from amaranth.lib.memory import Memory
 
 from hwgen.algebra.field import Array, Field
-from hwgen.formulas.compiler import folded_programs
 from hwgen.formulas.formula import Formula
-from hwgen.formulas.program import Builder, Program, Sum
-from hwgen.formulas.schedule import Microcode, schedules
+from hwgen.programs.compiler import folded_programs
+from hwgen.programs.program import Builder, Program, Sum
+from hwgen.programs.schedule import Microcode, schedules
 from hwgen.rtl.arithmetic import dot, multiples, multiplier_luts
 from hwgen.rtl.block import BLOCK_RAM_LUTS, Stage, assign
 from hwgen.rtl.counter import Counter, counter_luts

@@ -5,7 +5,7 @@ from __future__ import annotations
 from amaranth import Const, Module, Value
 from amaranth.lib.memory import Memory
 
-from hwgen.formulas.schedule import Instruction, Microcode
+from hwgen.programs.schedule import Instruction, Microcode
 from hwgen.rtl.counter import RING_PERIOD, Counter
 
 _BRAM_SHAPES = ((512, 36), (1024, 18), (2048, 9), (4096, 4), (8192, 2), (16384, 1))

@@ -10,8 +10,8 @@ from typing import TypeAlias
 from hwgen.algebra.field import cyclotomic_coset
 from hwgen.codes import CyclicCode
 from hwgen.formulas import Formula
-from hwgen.formulas.compiler import compile_formulas
-from hwgen.formulas.program import ONE, ZERO, Builder, Program, Sum
+from hwgen.programs.compiler import compile_formulas
+from hwgen.programs.program import ONE, ZERO, Builder, Program, Sum
 from hwgen.rtl.chien import Polynomials
 from hwgen.rtl.correction import Checks
 from hwgen.rtl.key_equation import KeyEquation

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from hwgen.codes import CyclicCode
-from hwgen.formulas.groebner import check_weight, deciding_tests, saturated_formulas
-from hwgen.formulas.program import ONE, ZERO, Builder, Sum
+from hwgen.formulas.groebner.weights import check_weight, deciding_tests, saturated_formulas
+from hwgen.programs.program import ONE, ZERO, Builder, Sum
 from hwgen.rtl.correction import Checks
 from hwgen.rtl.recipe import Recipe, forney
 

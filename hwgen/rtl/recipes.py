@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from hwgen._errors import InputError
 from hwgen.codes import CyclicCode
 from hwgen.formulas import Formula, Window, choose_window, locator_formula, syndrome_formula
-from hwgen.formulas.program import ONE, ZERO, Builder, Sum
+from hwgen.programs.program import ONE, ZERO, Builder, Sum
 from hwgen.rtl.chien import Polynomials
 from hwgen.rtl.correction import Checks
 from hwgen.rtl.key_equation import KeyEquation

@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from hwgen.algebra.field import GF, Array
 from hwgen.algebra.matrix import solve
 from hwgen.codes import CyclicCode
-from hwgen.formulas.program import Program
+from hwgen.programs.program import Program
 from hwgen.rtl.accumulator import plain_basis
 from hwgen.rtl.block import Block, Frame, assign
 from hwgen.rtl.chien import Chien, Polynomials

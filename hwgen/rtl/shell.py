@@ -5,11 +5,11 @@ from __future__ import annotations
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib.wiring import In, Out
 
+from hwgen.interface.options import Options
 from hwgen.rtl.block import Block, Core, assign
 from hwgen.rtl.counter import Burst, Counter, counter_luts
 from hwgen.rtl.freeze import Freeze
 from hwgen.rtl.logic import gate, register, resize, wire
-from hwgen.rtl.options import Options
 
 STATUS_BITS = 16
 

@@ -11,7 +11,7 @@ import numpy as np
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 
 from hwgen.algebra.field import Array, Field
-from hwgen.formulas.program import Program, Sum, Term
+from hwgen.programs.program import Program, Sum, Term
 from hwgen.rtl.arithmetic import Inverter, Multiplier, digit_clocks, horner_step, multiplier_luts
 from hwgen.rtl.block import Stage, assign
 from hwgen.rtl.counter import later

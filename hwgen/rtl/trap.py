@@ -10,13 +10,13 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 
 from hwgen._errors import LimitError
 from hwgen.codes import Code, CyclicCode
-from hwgen.formulas.trap import Cover, covers
+from hwgen.formulas.covers import Cover, covers
+from hwgen.interface.options import Options
 from hwgen.rtl.accumulator import Accumulator, Remainder
 from hwgen.rtl.block import Core, Frame, follow
 from hwgen.rtl.counter import Burst, Counter, counter_luts
 from hwgen.rtl.linear import apply, xor_luts
 from hwgen.rtl.logic import delay, echoes, gate, register, wire
-from hwgen.rtl.options import Options
 from hwgen.rtl.trap_guesses import AtOnce, Guesses, InTurn
 from hwgen.rtl.words import gather, scatter, scatter_luts
 
@@ -44,7 +44,7 @@ def trap_core(code: Code, options: Options, cycles: int) -> TrapCore:
 
 
 class TrapCore(Core):
-    """Error trapping over a cover (see `hwgen.formulas.trap`), in `rounds` rounds of the cover's shifts.
+    """Error trapping over a cover (see `hwgen.formulas.covers`), in `rounds` rounds of the cover's shifts.
 
     Each step, a clock long, tries some guesses. With one step this is a pipeline that takes a word a
     clock. With shifts it is Kasami's decoder: the syndrome register shifts the word cyclically, and

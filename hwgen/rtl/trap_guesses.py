@@ -9,7 +9,7 @@ from amaranth import Cat, Const, Module, Value
 from amaranth.lib.wiring import In, Out
 
 from hwgen.algebra.field import Array
-from hwgen.formulas.trap import Guess, View
+from hwgen.formulas.covers import Guess, View
 from hwgen.rtl.block import Block
 from hwgen.rtl.counter import Counter, counter_luts
 from hwgen.rtl.linear import LUT_INPUTS, apply, xor_luts

@@ -1,0 +1,88 @@
+"""Proves that a core keeps the rules of its streams, whatever its neighbours do."""
+
+from __future__ import annotations
+
+import logging
+import tempfile
+from collections.abc import Iterable
+from contextlib import suppress
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from hwgen import _tools
+from hwgen._errors import InputError
+from hwgen._integers import ceil_div
+from hwgen.flow.checks import sby, vectors
+from hwgen.flow.folder import ledger
+from hwgen.flow.folder.core import RESULTS, Core, Part
+from hwgen.flow.synthesis import netlist
+
+log = logging.getLogger(__name__)
+
+TIME_LIMIT = 60  # seconds
+PROPERTIES = {
+    "holds_still": ("the output holds still under back-pressure", sby.PDR),
+    "none_invented": ("no word or beat is invented", sby.REACHABILITY),
+    "none_lost": ("no word is lost", sby.REACHABILITY),
+    "takes_input": ("a beat on offer is taken", sby.REACHABILITY),
+}
+"""The claim and the engine for each property of templates/properties.v."""
+
+
+def prove(core: Core, seconds: int = TIME_LIMIT) -> dict[str, Any]:
+    """Try every property on both parts, for about `seconds` each, and store the result."""
+    tools = {"yosys": _tools.find("abc").version}
+    parts = {part.role: prove_part(core, part, seconds) for part in core.parts}
+    result = {"passed": all(part["passed"] for part in parts.values()), "tools": tools, **parts}
+    core.store("formal", result)
+    return result
+
+
+def prove_part(
+    core: Core, part: Part, seconds: int = TIME_LIMIT, names: Iterable[str] = PROPERTIES
+) -> dict[str, Any]:
+    """One part's share of `prove`. It stores only the trace of a property that fails."""
+    span, properties, failures = part.latency + part.cycles_per_word, {}, []
+    with tempfile.TemporaryDirectory(prefix="hwgen-formal-") as folder:
+        work = Path(folder)
+        core.copy_sources(part, work / "core")
+        (work / "part.v").write_text(netlist.adapter("hwgen_part", {"": part}))
+        (work / "properties.v").write_bytes((files("hwgen.flow") / "templates/properties.v").read_bytes())
+        for name in names:
+            claim, engine = PROPERTIES[name]
+            log.info("proving of %s that %s", part.top, claim)
+            try:
+                verdict = sby.prove(work, _script(core, part, name), engine, seconds)
+            except sby.Unreadable as error:
+                failures.append(f"Yosys cannot read the Verilog\n{str(error).removeprefix('core/')}")
+                break
+            properties[name] = {"claim": claim, "status": verdict.status, "depth": verdict.depth}
+            if verdict.status == "failed":
+                failures.append(f"it is false that {claim}")
+            if verdict.trace:
+                path = f"{RESULTS}/formal-{part.role}-{name}.vcd"
+                with suppress(InputError):  # storing the result will warn of it
+                    ledger.write(core.folder, {path: verdict.trace})
+                    properties[name]["trace"] = path
+    outcome = {"top": part.top, "passed": not failures, "passage": span, "properties": properties}
+    return outcome | ({"failure": "\n".join(failures)} if failures else {})
+
+
+def _script(core: Core, part: Part, name: str) -> list[str]:
+    taken, given = vectors.lengths(core.code, part)
+    parameters = {
+        "WIDTH": part.width,
+        "BITS": part.symbol_bits,
+        "BEATS_IN": ceil_div(taken, part.width),
+        "BEATS_OUT": ceil_div(given, part.width),
+        "BY_TLAST": int(part.framing == "tlast"),
+        "CAPACITY": part.latency // part.cycles_per_word + 8,
+        "PATIENCE": 2 * (part.latency + part.cycles_per_word),
+    }
+    return [
+        f"read_verilog ../../part.v {' '.join(f'../../core/{file}' for file in part.files)}",
+        f"read_verilog -formal -sv -D{name} ../../properties.v",
+        f"chparam {' '.join(f'-set {key} {value}' for key, value in parameters.items())} hwgen_properties",
+        "prep -flatten -top hwgen_properties",
+    ]

@@ -1,0 +1,98 @@
+"""Compiles a core into the native harness, templates/harness.cpp, and runs it on every processor."""
+
+from __future__ import annotations
+
+import logging
+import os
+from importlib.resources import files
+from pathlib import Path
+
+import numpy as np
+
+from hwgen import _tools
+from hwgen._errors import ToolError
+from hwgen._progress import Throttle
+from hwgen.codes import Code
+from hwgen.flow.checks.simulator import make_flags
+from hwgen.flow.folder.core import Core, Part
+from hwgen.flow.jobs import processors
+from hwgen.flow.synthesis import netlist
+
+log = logging.getLogger(__name__)
+
+_FLAGS = "--cc --exe --build --prefix Vpair --top-module hwgen_pair -o harness -O3 --no-timing"
+_LENIENCE = "-Wno-fatal -Wno-lint -Wno-style"  # lint is a check of its own
+
+
+class Failure(Exception):
+    """The core is at fault. The text is a cause, then lines that show the word."""
+
+
+class Harness:
+    """Both parts of a core, compiled in the empty folder `work`."""
+
+    def __init__(self, core: Core, work: Path) -> None:
+        self._code, self._work, self._verilator = core.code, work, _tools.find("verilator")
+        log.info("compiling the Verilog into a native harness")
+        sources = dict.fromkeys(f"core/{name}" for part in core.parts for name in part.files)
+        for part in core.parts:
+            core.copy_sources(part, work / "core")
+        (work / "pair.v").write_text(netlist.adapter("hwgen_pair", {f"{p.role}_": p for p in core.parts}))
+        (work / "main.cpp").write_bytes((files("hwgen.flow") / "templates/harness.cpp").read_bytes())
+        flags = [*_FLAGS.split(), *_LENIENCE.split(), "-CFLAGS", "-std=c++17", "-j", str(processors())]
+        done = _tools.run(
+            [*self._verilator.command, *flags, "pair.v", *sources, "main.cpp"],
+            cwd=work,
+            environment=self._verilator.environment | {"MAKEFLAGS": make_flags("-O2", "-O0")},
+        )
+        errors = [line for line in done.output.splitlines() if line.startswith("%Error")]
+        if done.status and any(".v:" in line or ".sv:" in line for line in errors):
+            raise Failure(
+                "\n".join(["verilator cannot compile the Verilog", *errors[:10]]).replace("core/", "")
+            )
+        if done.status:
+            raise ToolError(f"verilator could not build the harness:\n{done.tail()}")
+
+    def run(self, part: Part, source: str, words: int, seed: int) -> int:
+        """Check all the `words` of a source that harness.cpp knows, and return the clocks that they took."""
+        job = self._work / "job.bin"
+        _write_job(job, self._code, part)
+        throttle = Throttle()
+
+        def relay(line: str) -> None:
+            if line.startswith("progress ") and throttle.due():
+                right = int(line.split()[1])
+                left = throttle.elapsed * (words - right) / max(right, 1)
+                log.info("%s: %s of %s words right, %.0f s to go", part.top, f"{right:,}", f"{words:,}", left)
+
+        stuck = os.environ.get("STUCK_SECONDS", "20")
+        arguments = [job, part.role, source, words, seed % 2**64, processors(), stuck]
+        done = _tools.run(
+            [str(each) for each in (self._work / "obj_dir/harness", *arguments)], cwd=self._work, watch=relay
+        )
+        lines = done.output.splitlines()
+        if failure := [line.removeprefix("failure ") for line in lines if line.startswith("failure ")]:
+            raise Failure("\n".join(failure))
+        if errors := [line.replace("core/", "") for line in lines if "%Error" in line or "%Fatal" in line]:
+            raise Failure("\n".join(["the Verilog stopped the simulation", *errors[:10]]))
+        counts = next((line.split()[1:] for line in lines if line.startswith("done ")), None)
+        if done.status or not counts:
+            raise ToolError(f"the harness broke, with status {done.status}:\n{done.tail(4)}")
+        if int(counts[0]) != words:
+            raise Failure(f"the code has {counts[0]} {source} to try, where its distance would give {words}")
+        return int(counts[1])
+
+
+def _write_job(path: Path, code: Code, part: Part) -> None:
+    mask = code.to_wire(np.zeros(code.n, np.int64))
+    symbols = np.arange(code.field.order)
+    to_wire = code.to_wire(symbols[:, None])[:, 0] ^ mask[0] if code.to_wire_basis else symbols
+    plain_bits = np.argsort(to_wire)[1 << np.arange(code.symbol_bits)]
+    sizes = [code.n, code.k, code.symbol_bits, code.d, part.width, part.first_lane == "low"]
+    timing = [part.latency + part.cycles_per_word, part.cycles_per_word]
+    options = [part.erasures, part.on_failure == "keep", part.output == "message"]
+    with path.open("wb") as file:
+        for values in (sizes, timing, options, code.information_positions, code.parity_positions, mask):
+            file.write(np.asarray(values, np.uint32).tobytes())
+        for row in code.parity_matrix:
+            file.write(to_wire[code.field.mul(plain_bits[:, None], row)].astype(np.uint32).tobytes())

@@ -1,0 +1,159 @@
+"""Prepares a bench's job: a run sized to the core, with every answer worked out by the model."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import replace
+from itertools import chain, islice
+from random import Random
+
+import numpy as np
+
+from hwgen import model
+from hwgen._errors import InputError, LimitError
+from hwgen.algebra.field import Array
+from hwgen.codes import Code
+from hwgen.flow.checks import damage
+from hwgen.flow.checks.bench.words import Job, Word
+from hwgen.flow.folder.core import Core, Part
+
+MAX_SYMBOLS = 20_000_000
+_FAILED = 1  # m_axis_tuser
+
+
+def make_job(core: Core, part: Part, words: int | None = None, seed: int = 1) -> Job:
+    """The job for one part. `words` is the number of different words, and by default suits the core."""
+    code, decoder = core.code, part.role == "decoder"
+    if words is not None and words < 1:
+        raise InputError(f"--words must be at least 1, not {words}")
+    if words is not None and words * code.n > MAX_SYMBOLS:
+        raise LimitError(
+            f"{words} words are too many for cocotb: the limit is {MAX_SYMBOLS // code.n}. "
+            "`hwgen verify --exhaustive --words N` runs any number in a native harness"
+        )
+    clocks, span = _affordable_clocks(core, part), part.latency + part.cycles_per_word
+
+    def share(fraction: float, cost: int, least: int, most: int) -> int:
+        return max(least, min(int(fraction * clocks / cost), most, words or most))
+
+    symbols_in, symbols_out = lengths(code, part)
+    job = Job(
+        top=part.top,
+        ports={"clk": 1} | part.inputs | part.outputs,
+        symbol_bits=part.symbol_bits,
+        width=part.width,
+        first_lane=part.first_lane,
+        framing=part.framing,
+        symbols_in=symbols_in,
+        symbols_out=symbols_out,
+        latency=part.latency,
+        cycles_per_word=part.cycles_per_word,
+        lone=share(0.05, span, 1, 8),
+        stalled=share(0.2, 2 * part.cycles_per_word, 4, 200),
+        resets=share(0.25, 3 * span, 4, 100),
+        words=[],
+        misframed=[],
+    )
+    random = Random(seed)
+    count = words or share(0.4, part.cycles_per_word, 4, 500 if decoder else 100)
+    if decoder:
+        rounds = damage.rounds(code, part.erasures, random)
+        first = next(rounds)  # never cut short unless the user says so
+        damages = list(islice(chain(first, chain.from_iterable(rounds)), words or max(count, len(first))))
+        prepared = _decoder_words(code, part, job, damages, random)
+    else:
+        messages = _messages(code, count, random)
+        prepared = [
+            Word("a message", job.show(message.tolist()), job.show(word.tolist()))
+            for message, word in zip(messages, code.encode(messages), strict=True)
+        ]
+    misframed = [random.choice(prepared) for _ in range(share(0.1, 3 * part.cycles_per_word, 2, 24))]
+    if part.framing == "tlast":
+        misframed = [_resized(code, part, job, word, index, random) for index, word in enumerate(misframed)]
+    return replace(job, words=prepared, misframed=misframed)
+
+
+def lengths(code: Code, part: Part) -> tuple[int, int]:
+    """The symbols of a word as the part takes it, and as it gives it."""
+    if part.role == "encoder":
+        return code.k, code.n
+    return code.n, code.k if part.output == "message" else code.n
+
+
+def dump(job: Job) -> str:
+    """The job as JSON, with a line to each word."""
+    lines = []
+    for key, value in vars(job).items():
+        if key in ("words", "misframed"):
+            rows = ",\n".join(f"    {json.dumps(vars(word))}" for word in value)
+            lines.append(f'  "{key}": [\n{rows}\n  ]')
+        else:
+            lines.append(f'  "{key}": {json.dumps(value)}')
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def decoder_output(code: Code, part: Part, job: Job, word: Array) -> str:
+    """As much of a decoded word as the decoder gives."""
+    return job.show((word[list(code.information_positions)] if part.output == "message" else word).tolist())
+
+
+def _affordable_clocks(core: Core, part: Part) -> float:
+    """What Icarus does in some ten seconds. It is judged by the Verilog's size, so that a run repeats."""
+    seconds_a_clock = 100e-6 + 4e-9 * sum(len(core.sources[name]) for name in part.files)
+    return (10 if part.role == "decoder" else 2) / seconds_a_clock
+
+
+def _messages(code: Code, count: int, random: Random) -> Array:
+    q = code.field.order
+    messages = np.array([[random.getrandbits(code.field.m) for _ in range(code.k)] for _ in range(count)])
+    messages[1:2], messages[2:3] = q - 1, 0
+    for row, position in zip(messages[4:6], (0, -1), strict=False):
+        row[:], row[position] = 0, random.randrange(1, q)
+    return messages
+
+
+def _decoder_words(
+    code: Code, part: Part, job: Job, damages: list[damage.Damage], random: Random
+) -> list[Word]:
+    sent = code.encode(_messages(code, len(damages), random))
+    errors = np.array([each.error for each in damages])
+    received = code.to_wire(code.field.add(code.from_wire(sent), errors))
+    erased = np.zeros(received.shape, bool)
+    for flags, each in zip(erased, damages, strict=True):
+        flags[list(each.erased)] = True
+    decoded = model.decode(code, received, erased)
+    words = []
+    for i, each in enumerate(damages):
+        given, answer = job.show(received[i].tolist()), decoded.words[i]
+        if decoded.timed_out[i]:
+            raise LimitError(f"the model ran out of time on a word with {each.kind}: choose a smaller code")
+        if each.within_radius(code) and (decoded.failed[i] or (answer != sent[i]).any()):
+            raise InputError(
+                f"the model does not restore a codeword after {each.kind}, so {code.name} cannot be decoded "
+                f"to distance {code.d}: lower --correct. The word was {given}"
+            )
+        # The hardware counts the symbols that it changed, and an erased one may have been right.
+        status = _FAILED if decoded.failed[i] else int((answer != received[i]).sum()) << 1
+        words.append(Word(each.kind, given, _output(code, part, job, answer, status), status, each.erased))
+    return words
+
+
+def _output(code: Code, part: Part, job: Job, word: Array, status: int) -> str | None:
+    return None if status == _FAILED and part.on_failure == "flag" else decoder_output(code, part, job, word)
+
+
+def _resized(code: Code, part: Part, job: Job, word: Word, index: int, random: Random) -> Word:
+    """The word with beats dropped or added. The core pads it with zeros, or cuts it."""
+    beats = job.beats_in
+    short, long = random.randint(1, max(beats - 1, 1)), beats + random.randint(2, beats + 2)
+    length = [beats - 1, beats + 1, 1, 2 * beats, short, long][index % 6]
+    if length in (0, beats):
+        length = beats + 1 + index % 3
+    symbols = job.parse(word.given)[: length * job.width]
+    symbols += [random.randrange(code.field.order) for _ in range(length * job.width - len(symbols))]
+    framed = np.array((symbols + [0] * job.symbols_in)[: job.symbols_in])
+    kind = f"{length} beats instead of {beats}"
+    if part.role == "encoder":
+        return Word(kind, job.show(symbols), job.show(code.encode(framed[None])[0].tolist()))
+    erased = [position for position in word.erased if position < len(symbols)]
+    return Word(kind, job.show(symbols), _output(code, part, job, framed, _FAILED), _FAILED, erased)

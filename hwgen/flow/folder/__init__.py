@@ -1,0 +1,1 @@
+"""The core folder: its manifest, and how its files are read and written."""

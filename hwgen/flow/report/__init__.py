@@ -1,0 +1,1 @@
+"""A core and its results, for a person to read."""

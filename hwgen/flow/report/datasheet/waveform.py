@@ -1,0 +1,150 @@
+"""Lays out the waveform that `verify` recorded. The page's template draws it."""
+
+from __future__ import annotations
+
+from collections.abc import Set
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+from hwgen._integers import ceil_div
+from hwgen.flow.folder.core import Part
+
+_LEFT, _ROW, _HIGH = 112, 26, 16
+_DIGITS, _DIGIT_WIDTH = 8, 7
+_SPACE = 980
+
+
+@dataclass(frozen=True)
+class Value:
+    """A bus in one or more clocks. `kind` is "idle", "data" or "changed"."""
+
+    x: int
+    width: int
+    text: str
+    kind: str
+    whole: str
+
+
+@dataclass(frozen=True)
+class Trace:
+    port: str
+    y: int
+    line: str
+    """An SVG path, for a port of one bit."""
+    values: list[Value]
+
+
+@dataclass(frozen=True)
+class Waveform:
+    width: int
+    height: int
+    traces: list[Trace]
+    ticks: list[tuple[int, int]]
+    """The place and number of some clocks. The first beat goes in at clock 0."""
+    gaps: list[int]
+    marks_changes: bool
+
+
+def lay_out(recorded: dict[str, Any], part: Part, code: dict[str, Any]) -> Waveform:
+    """`code` is the record of that name in core.json."""
+    ports = {port: [int(text, 16) for text in values] for port, values in recorded["ports"].items()}
+    samples = {
+        clock: {port: ports[port][at] for port in ports} for at, clock in enumerate(recorded["clocks"])
+    }
+    beats = {
+        side: [
+            clock for clock, now in samples.items() if now[f"{side}_axis_tvalid"] & now[f"{side}_axis_tready"]
+        ]
+        for side in "sm"
+    }
+    changed = _changed(samples, beats, part, code)
+
+    bits = part.width * part.symbol_bits
+    digits = ceil_div(bits, 4)
+    least = 11 if digits == 1 else len(_clipped("0" * digits)) * _DIGIT_WIDTH + 5
+    shown = _shown(samples.keys(), beats, (_SPACE - _LEFT) // least - 4)
+    cell = max(least, min((_SPACE - _LEFT - 48) // len(shown), 40))
+    places: dict[int, int] = {}
+    gaps, x = [], _LEFT
+    for clock in shown:
+        if places and clock - 1 not in places:
+            gaps.append(x + 8)
+            x += 16
+        places[clock], x = x, x + cell
+
+    def line(levels: dict[int, list[int]]) -> str:
+        steps = []
+        for clock, halves in levels.items():
+            steps.append("" if clock - 1 in places else f"M{places[clock]} {_HIGH * (1 - halves[0])}")
+            steps += [f"V{_HIGH * (1 - level)}h{cell / len(halves):g}" for level in halves]
+        return "".join(steps)
+
+    def bus(port: str) -> list[Value]:
+        qualifiers = [f"{port[0]}_axis_tvalid", *["m_axis_tlast"] * (port == "m_axis_tuser")]
+        values = []
+        for valid, group in groupby(shown, lambda clock: all(samples[clock][each] for each in qualifiers)):
+            clocks = list(group)
+            if not valid:
+                start = places[clocks[0]]
+                values.append(Value(start, places[clocks[-1]] + cell - start, "", "idle", ""))
+            for clock in clocks * valid:
+                whole = f"{samples[clock][port]:0{digits if port.endswith('tdata') else 1}x}"
+                kind = "changed" if (port, clock) in changed else "data"
+                values.append(Value(places[clock], cell, _clipped(whole), kind, whole))
+        return values
+
+    widths = part.inputs | part.outputs
+    order = ["tvalid", "tready", "tdata", "tuser", "tlast"]
+    names = [port for side in "sm" for end in order if (port := f"{side}_axis_{end}") in widths]
+    traces = [Trace("clk", _ROW, line({clock: [1, 0] for clock in shown}), [])]
+    for row, port in enumerate([*names, "frame_error"], 2):
+        if port.endswith(("tdata", "tuser")):
+            traces.append(Trace(port, row * _ROW, "", bus(port)))
+        else:
+            qualifier = port.replace("tlast", "tvalid")  # the bench puts noise on an idle input
+            levels = {clock: [samples[clock][port] & samples[clock][qualifier]] for clock in shown}
+            traces.append(Trace(port, row * _ROW, line(levels), []))
+
+    ticks: list[tuple[int, int]] = []
+    for clock in (beats["s"][0], beats["m"][0], beats["m"][-1], beats["s"][-1]):
+        if all(abs(places[clock] - at) >= 8 * len(str(clock)) for at, _ in ticks):
+            ticks.append((places[clock], clock - beats["s"][0]))
+    return Waveform(x + 16, (len(traces) + 1) * _ROW, traces, ticks, gaps, bool(changed))
+
+
+def _shown(clocks: Set[int], beats: dict[str, list[int]], room: int) -> list[int]:
+    """The beats, and a little of the quiet around them. Short of room, the first and last beats alone."""
+    for reach in range(len(clocks), 0, -1):
+        kept = [clock for side in beats.values() for clock in side[:reach] + side[-reach:]]
+        edges = [side[0] - i for side in beats.values() for i in (1, 2)] + [
+            side[-1] + 1 for side in beats.values()
+        ]
+        if len(shown := clocks & {*kept, *edges}) <= room:
+            break
+    return sorted(shown)
+
+
+def _clipped(text: str) -> str:
+    return text if len(text) <= _DIGITS else f"{text[:4]}…"
+
+
+def _changed(
+    samples: dict[int, dict[str, int]], beats: dict[str, list[int]], part: Part, code: dict[str, Any]
+) -> set[tuple[str, int]]:
+    """The port and clock of each beat that the decoder corrected, going in and coming out."""
+    (first_in, *_), (first_out, *_) = taken, given = beats["s"], beats["m"]
+    length = code["k" if part.output == "message" else "n"]
+    spans = [(symbols - 1) // part.width for symbols in (code["n"], length)]
+    is_moved = part.output == "message" and "information_positions" in code
+    if part.role == "encoder" or is_moved or [taken[-1] - first_in, given[-1] - first_out] != spans:
+        return set()
+    spare = -length % part.width * part.symbol_bits
+    used = (1 << part.width * part.symbol_bits - spare) - 1 << spare * (part.first_lane == "high")
+    changed = set()
+    for clock in taken:
+        if (later := clock - first_in + first_out) in given:
+            difference = samples[clock]["s_axis_tdata"] ^ samples[later]["m_axis_tdata"]
+            if difference & used if later == given[-1] else difference:
+                changed |= {("s_axis_tdata", clock), ("m_axis_tdata", later)}
+    return changed

@@ -1,0 +1,134 @@
+"""A core and its results, as lines for a person to read."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from hwgen.flow.folder.core import MANIFEST, ROLES, Core
+
+
+def describe_core(core: Core) -> list[str]:
+    first, *rest = core.code.describe()
+    lines = [first, *(f"  {line}" for line in rest)]
+    part = core.part("decoder")
+    lanes = f"{part.width} symbols a beat, the first in the {part.first_lane} lane"
+    return [
+        *lines,
+        *core.manifest["design"],
+        *([f"ports: {lanes}"] if part.width > 1 else []),
+        f"wrote {core.folder}: {', '.join(core.sources)}, {MANIFEST}, datasheet.html and a bench",
+    ]
+
+
+def describe_result(name: str, result: dict[str, Any]) -> list[str]:
+    """Any of `Core.results`: a verdict, then indented lines."""
+    kind = name.partition("-")[0]
+    describers = {"verify": describe_verification, "synth": describe_synthesis, "formal": _describe_proof}
+    describers |= dict.fromkeys(("exhaustive", "sample"), lambda result: _describe_native_run(kind, result))
+    return describers[kind](result)
+
+
+def describe_verification(result: dict[str, Any]) -> list[str]:
+    """What `verify` returns: the bench's result, and those that it added."""
+    lines = _describe_bench(result)
+    for name in ("exhaustive", "sample", "formal"):
+        lines += describe_result(name, result[name]) if name in result else []
+    return lines
+
+
+def _describe_bench(result: dict[str, Any]) -> list[str]:
+    verdict = "verified" if all(result[role]["passed"] for role in ROLES) else "FAILED"
+    lines = [f"{verdict} against the model, on {result['simulator']} {result['simulator_version']}"]
+    for part in (result[role] for role in ROLES):
+        if not part["passed"]:
+            lines += _failure(part)
+            continue
+        weights = sorted(
+            int(match[1]) for kind in part["kinds"] if (match := re.fullmatch(r"(\d+) errors?", kind))
+        )
+        tried = [f"{_span(weights)} errors"] if weights else []
+        tried += ["erasures"] if any("erasure" in kind for kind in part["kinds"]) else []
+        tried += ["stalls", "wrong tlast", f"{part['resets']} resets"]
+        lint = "; lint clean" if part.get("lint_clean") else ""
+        lines.append(f"  {part['top']}: {part['words']} words right, with {', '.join(tried)}{lint}")
+    return lines
+
+
+def describe_synthesis(result: dict[str, Any]) -> list[str]:
+    parts = {role: result[role] for role in ROLES if role in result}
+    tools = " and ".join(f"{tool} {version}" for tool, version in result["tools"].items())
+    columns = {"lut": "LUT", "ff": "FF", "bram": "BRAM"}
+    if placed := any(part["fits"] is not None for part in parts.values()):
+        columns |= {"mhz": "MHz", "mbit_s": "Mbit/s", "mbit_s_per_lut": "per LUT"}
+    lines = [
+        f"{result['device']}, by {tools}",
+        " " * 9 + "".join(f"{title:>9}" for title in columns.values()),
+    ]
+    for role, part in parts.items():
+        lines.append(
+            f"  {role}" + "".join(f"{'-' if part[key] is None else part[key]:>9}" for key in columns)
+        )
+    for role, part in parts.items():
+        if "note" in part:
+            lines.append(f"  the {role} is {part['note']}")
+        if path := part.get("critical_path"):
+            lines.append(f"  the {role}'s critical path: {path['from']} -> {path['to']}")
+    return lines if placed else [*lines, "  no clock rate: this family is synthesised but not placed"]
+
+
+def _describe_native_run(name: str, result: dict[str, Any]) -> list[str]:
+    run = "the exhaustive run" if name == "exhaustive" else "a random sample"
+    lines = [
+        f"{'passed' if result['passed'] else 'FAILED'} {run}, on verilator {result['simulator_version']}"
+    ]
+    for role in ROLES:
+        part = result[role]
+        if not part["passed"]:
+            lines += _failure(part)
+        elif not part["exhaustive"]:
+            noun = "words" if role == "decoder" else "messages"
+            lines.append(f"  {part['top']}: a sample of {part['words']:,} random {noun} right")
+        elif role == "encoder":
+            lines.append(f"  {part['top']}: all {part['words']:,} messages right")
+        else:
+            cosets = f", and all {part['cosets']:,} cosets," if part["cosets"] else ""
+            lines.append(
+                f"  {part['top']}: all {part['patterns']:,} correctable patterns{cosets} right, "
+                "each on a random codeword"
+            )
+            lines += ["    each erased symbol held a random value"] if part["erasures"] else []
+            lines += [] if cosets else ["    the other cosets were not run: there are more than 2^20"]
+    return lines
+
+
+def _describe_proof(result: dict[str, Any]) -> list[str]:
+    parts = [result[role] for role in ROLES]
+    bounded = any(each["status"] == "bounded" for part in parts for each in part["properties"].values())
+    verdict = "FAILED the proof" if not result["passed"] else "partly proved" if bounded else "proved"
+    lines = [f"{verdict}, by SymbiYosys with the ABC of yosys {result['tools']['yosys']}"]
+    for part in parts:
+        failed = any(each["status"] == "failed" for each in part["properties"].values())
+        lines += [f"  {part['top']}:"] if part["passed"] or failed else _failure(part)
+        for each in part["properties"].values():
+            depth, trace = each["depth"], f", as {each['trace']} shows" if "trace" in each else ""
+            outcome = {
+                "proved": "proved, unbounded",
+                "bounded": f"bounded, to {depth} clocks only (a word takes {part['passage']} to pass through)"
+                if depth
+                else "not proved, even to a bound",
+                "failed": f"FAIL in clock {depth}{trace}",
+            }
+            lines.append(f"    {each['claim']}: {outcome[each['status']]}")
+    return lines
+
+
+def _failure(part: dict[str, Any]) -> list[str]:
+    cause, *details = part["failure"].splitlines()
+    return [f"  {part['top']}: FAIL: {cause}", *(f"    {line}" for line in details)]
+
+
+def _span(numbers: list[int]) -> str:
+    if len(numbers) > 2 and numbers == list(range(numbers[0], numbers[-1] + 1)):
+        return f"{numbers[0]} to {numbers[-1]}"
+    return " or ".join(map(str, numbers))

@@ -1,0 +1,227 @@
+"""Synthesises a code's sensible decoders, to find the best of them in area and throughput."""
+
+from __future__ import annotations
+
+import logging
+import tempfile
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from dataclasses import dataclass, fields, replace
+from math import log2
+from typing import TYPE_CHECKING, Any
+
+from hwgen import rtl
+from hwgen._errors import HwgenError, InputError, LimitError
+from hwgen._integers import ceil_div
+from hwgen.codes import Code
+from hwgen.flow import jobs
+from hwgen.flow.generate import command, generate
+from hwgen.flow.studies.study import Study, check_count, columns, portable, rebuilt
+from hwgen.flow.synthesis.synth import TARGETS, find_tools, synth
+from hwgen.interface.options import Options
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+log = logging.getLogger(__name__)
+
+MOST, MAX_LUTS = 12, 10_000
+_FOLDS = (2, 4, 16)  # the slower paces to try at the narrowest width
+_MEASURED = ("lut", "ff", "bram", "mhz", "mbit_s", "mbit_s_per_lut")
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A decoder as the cost model sees it. `options` leaves nothing to choose."""
+
+    options: Options
+    cycles_per_word: int
+    latency: int
+    estimate: int
+
+    @property
+    def family(self) -> tuple[str, str]:
+        return self.options.arch, self.options.form
+
+
+@dataclass(frozen=True)
+class Exploration(Study):
+    """Size and speed, with a row for each decoder that was tried."""
+
+    _target: str
+    _stem = "explore"
+
+    def _plot(self) -> Figure:
+        from hwgen.flow.studies.plots import plot_exploration
+
+        return plot_exploration(self.code, TARGETS[self._target].device, self.rows, _speed(self._target))
+
+    def _describe(self) -> list[str]:
+        titles = {"choice": "", "arch": "arch", "form": "form", "width": "width", "cycles_per_word": "clocks"}
+        titles |= {"latency": "latency", "estimate": "estimate", "lut": "LUT", "ff": "FF", "bram": "BRAM"}
+        if TARGETS[self._target].placer:
+            titles |= {"mhz": "MHz", "mbit_s": "Mbit/s", "mbit_s_per_lut": "per LUT"}
+        else:
+            titles |= {"bits_per_clock": "bits a clock"}
+        table = [["", *titles.values()]]
+        for row in self.rows:
+            table.append(["*" * row["best"], *("-" if row[key] is None else str(row[key]) for key in titles)])
+        lines = [self.code.describe()[0], f"decoders on {TARGETS[self._target].device}", *columns(table, 4)]
+        lines += [f"{row['choice']}: {row['status']}: {row['note']}" for row in self.rows if row["note"]]
+        if best := [f"  {row['choice']}: {row['command']}" for row in self.rows if row["best"]]:
+            lines += ["* the best, since no other is both as small and as fast:", *best]
+        return lines
+
+
+def explore(
+    code: Code,
+    *,
+    target: str = "ecp5",
+    most: int = MOST,
+    max_luts: int = MAX_LUTS,
+    executor: Executor | None = None,
+    **fixed: Any,
+) -> Exploration:
+    """Measure at `most` so many decoders, of those that the cost model puts within `max_luts`.
+
+    `fixed` holds hardware options that every one must have. A decoder that cannot be measured gets a
+    row that says why. They are synthesised on `executor`, or else on a process for each processor.
+    """
+    rows = list(measure(code, plan(code, target, most, max_luts, fixed), target, executor))
+    return conclude(code, rows, target)
+
+
+def plan(code: Code, target: str, most: int, max_luts: int, fixed: dict[str, Any]) -> list[Choice]:
+    """The decoders worth their synthesis, the slowest first."""
+    check_count("most", most)
+    check_count("max-luts", max_luts)
+    if unknown := fixed.keys() - {field.name for field in fields(Options)}:
+        raise InputError(f"there is no hardware option {min(unknown)!r}")
+    find_tools(target)
+    log.info("estimating the decoders of %s", code.name)
+    found = candidates(code, fixed, max_luts)
+    if not (small := [choice for choice in found if choice.estimate <= max_luts]):
+        least = min(choice.estimate for choice in found)
+        raise LimitError(
+            f"the smallest such decoder is about {least:,} LUTs, and --max-luts is {max_luts:,}: raise it"
+        )
+    return sorted(shortlist(small, most), key=lambda choice: (-choice.cycles_per_word, choice.estimate))
+
+
+def candidates(code: Code, fixed: dict[str, Any], max_luts: int) -> list[Choice]:
+    """Each architecture and form: back to back at widths that double, and folded at the narrowest."""
+    base = Options(**fixed)
+    narrowest = ceil_div(code.n, base.cycles) if base.cycles else 1
+    found: dict[tuple[Any, ...], Choice] = {}
+    refusals = []
+    for step, width in enumerate([base.width] if "width" in fixed else _widths(code.n, narrowest)):
+        beats, estimates = ceil_div(code.n, width), []
+        # No budget at all gives the pace that `generate` would choose.
+        paces = [beats, None, *(beats * fold for fold in _FOLDS * (not step))]
+        for cycles in [base.cycles] if base.cycles else paces:
+            try:
+                decoders = rtl.choices(code, replace(base, width=width, cycles=cycles))
+            except InputError as refusal:
+                refusals.append(refusal)
+                continue
+            for each in decoders:
+                options = replace(each.options, first_lane=base.first_lane)
+                choice = Choice(options, each.cycles_per_word, each.latency, each.estimate)
+                found.setdefault((choice.family, width, choice.cycles_per_word, choice.estimate), choice)
+                estimates.append(choice.estimate)
+        if min(estimates, default=max_luts + 1) > max_luts:  # and a wider one is only larger
+            break
+    if not found:
+        raise refusals[0]
+    return list(found.values())
+
+
+def _widths(n: int, narrowest: int) -> list[int]:
+    powers = (1 << i for i in range(n.bit_length()))
+    return sorted({narrowest, *(width for width in powers if narrowest < width <= 0.75 * n), n})
+
+
+def shortlist(choices: list[Choice], most: int) -> list[Choice]:
+    """The ends of the estimated front and the best of each family, then the front's gaps, then the rest."""
+
+    def excess(choice: Choice) -> float:
+        rivals = (each for each in choices if each.cycles_per_word <= choice.cycles_per_word)
+        return choice.estimate / min(each.estimate for each in rivals)
+
+    def beats(one: Choice, other: Choice) -> bool:
+        return _beats((one.estimate, -one.cycles_per_word), (other.estimate, -other.cycles_per_word))
+
+    def merit(choice: Choice) -> tuple[bool, float]:
+        """On the front, a pace far from those chosen. Off it, the least excess, less that distance."""
+        gap = min(abs(log2(choice.cycles_per_word / each.cycles_per_word)) for each in chosen)
+        return (True, gap) if excess(choice) == 1 and gap else (False, -excess(choice))
+
+    rest = [c for c in choices if not any(each.family == c.family and beats(each, c) for each in choices)]
+    by_efficiency = sorted(rest, key=lambda choice: choice.estimate * choice.cycles_per_word)
+    leaders = [
+        by_efficiency[0],
+        min(rest, key=lambda choice: (choice.estimate, choice.cycles_per_word)),
+        min(rest, key=lambda choice: (choice.cycles_per_word, choice.estimate)),
+        *(min((c for c in rest if c.family == each.family), key=excess) for each in by_efficiency),
+    ]
+    chosen = list(dict.fromkeys(leaders))[:most]
+    while len(chosen) < min(most, len(rest)):
+        chosen.append(max((choice for choice in rest if choice not in chosen), key=merit))
+    return chosen
+
+
+def measure(
+    code: Code, choices: list[Choice], target: str, executor: Executor | None
+) -> Iterator[dict[str, Any]]:
+    """A row for each choice, as soon as it is known."""
+    spec = portable(code)
+    arguments = [(spec, choice.options, target) for choice in choices]
+    with jobs.submitted(_synthesise, arguments, executor, len(choices)) as futures:
+        for number, (choice, future) in enumerate(zip(choices, futures, strict=True), 1):
+            text = command(code, choice.options, code.name)
+            log.info("measuring %d of %d: %s", number, len(choices), text)
+            try:
+                figures = future.result()
+                status, note = "too large" if figures["fits"] is False else "ok", figures.get("note")
+            except Exception as error:  # whatever it was, the other choices stand
+                cause = str(error) if isinstance(error, HwgenError) else repr(error)
+                figures, status, note = {}, "failed", " ".join(cause.split())
+            arch, form = choice.family
+            yield {
+                "choice": number,
+                "arch": arch,
+                "form": None if form == "auto" else form,
+                "width": choice.options.width,
+                "cycles_per_word": choice.cycles_per_word,
+                "latency": choice.latency,
+                "bits_per_clock": float(f"{code.k * code.symbol_bits / choice.cycles_per_word:.4g}"),
+                "estimate": choice.estimate,
+                **{key: figures.get(key) for key in _MEASURED},
+                "best": False,
+                "status": status,
+                "note": note,
+                "command": text,
+            }
+
+
+def conclude(code: Code, rows: list[dict[str, Any]], target: str) -> Exploration:
+    """The rows, with the Pareto front of LUTs and throughput marked."""
+    points = {row["choice"]: (row["lut"], row[_speed(target)]) for row in rows if row["status"] == "ok"}
+    best = {key for key, point in points.items() if not any(_beats(each, point) for each in points.values())}
+    return Exploration(code, [row | {"best": row["choice"] in best} for row in rows], target)
+
+
+def _beats(one: tuple[float, float], other: tuple[float, float]) -> bool:
+    """Whether the first (area, speed) is better in one way and no worse in the other."""
+    return one != other and one[0] <= other[0] and one[1] >= other[1]
+
+
+def _speed(target: str) -> str:
+    return "mbit_s" if TARGETS[target].placer else "bits_per_clock"
+
+
+def _synthesise(spec: str, options: Options, target: str) -> dict[str, Any]:
+    with tempfile.TemporaryDirectory(prefix="hwgen-explore-") as folder:
+        core = generate(rebuilt(spec), options, folder)
+        figures: dict[str, Any] = synth(core, target, ["decoder"])["decoder"]
+    return figures

@@ -1,0 +1,122 @@
+"""The plots of `curve` and `explore`. They use no pyplot, so they need no display and change no state."""
+
+from __future__ import annotations
+
+from math import log10
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.transforms import Bbox
+
+from hwgen.codes import Code
+from hwgen.flow.studies.channel import Channel
+
+Rows = list[dict[str, Any]]
+
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")  # apart in any colour vision
+_MARKERS = "osD^vP"
+_GREY = "#666666"
+
+
+def plot_curve(channel: Channel, rows: Rows) -> Figure:
+    """Words on the left and bits on the right. The theory runs on below what was simulated."""
+    figure = Figure((11, 5.2), layout="constrained")
+    figure.suptitle(f"{_title(channel.code)} on the {channel.name}")
+    least = min(channel.chance_for(1e-9), rows[0]["p"] / 1.2)
+    chances = np.geomspace(least, min(rows[-1]["p"] * 1.2, channel.worst), 60)
+    theory = np.array([[channel.theory(p, radius) for p in chances] for radius in channel.radii])
+    names = ("word", "bit" if channel.rate_name == "BER" else "symbol")
+    for side, (axes, key) in enumerate(zip(figure.subplots(1, 2, sharey=True), ("wer", "ber"), strict=True)):
+        for at, radius in enumerate(channel.radii):
+            name = f"BCH bound only, t = {radius}" if at else f"t = {radius}"
+            kind = "theory" if key == "wer" or channel.exact else "estimate"
+            axes.plot(chances, theory[at, :, side], color=_COLOURS[at], lw=1.2, label=f"{name}: {kind}")
+            _measured(axes, rows, "bch_" * at + key, at, name)
+        axes.set_xlabel(f"chance that the channel spoils a {channel.unit}")
+        axes.set_ylabel(f"{names[side]} error rate after decoding")
+        axes.set(xscale="log", yscale="log", ylim=(max(theory[0, 0, 1], 1e-30), 2))
+        axes.tick_params(labelleft=True)
+        _grid(axes, "x")
+        axes.legend(loc="lower right", fontsize="small")
+    return figure
+
+
+def _measured(axes: Axes, rows: Rows, key: str, at: int, name: str) -> None:
+    p, value, low, high = np.array([[r["p"], r[key], r[f"{key}_low"], r[f"{key}_high"]] for r in rows]).T
+    seen = value > 0
+    style: dict[str, Any] = {"color": _COLOURS[at], "ls": "", "ms": 4}
+    if seen.any():
+        bars, label = [(value - low)[seen], (high - value)[seen]], f"{name}: simulated, 95% interval"
+        axes.errorbar(p[seen], value[seen], bars, marker=_MARKERS[at], capsize=3, label=label, **style)
+    if not seen.all():
+        axes.plot(p[~seen], high[~seen], marker="v", mfc="none", label=f"{name}: none seen, at most", **style)
+
+
+def plot_exploration(code: Code, device: str, rows: Rows, speed: str) -> Figure:
+    """`speed` is the column of throughput. Each point has the number of its row."""
+    figure = Figure((9, 5.8), layout="constrained")
+    axes = figure.subplots()
+    unit = "Mbit/s" if speed == "mbit_s" else "bits a clock"
+    axes.set(title=f"Decoders for {_title(code)}\n{device}", xlabel="LUTs", ylabel=f"throughput, {unit}")
+    measured = [row for row in rows if row["status"] == "ok"]
+    if not measured:
+        axes.text(0.5, 0.5, "no choice could be measured", ha="center", transform=axes.transAxes)
+        return figure
+    families = sorted({(row["arch"], row["form"] or "") for row in measured})
+    for at, family in enumerate(families):
+        own = [row for row in measured if (row["arch"], row["form"] or "") == family]
+        points = [[row[key] for row in own] for key in ("lut", speed)]
+        style: dict[str, Any] = {"color": _COLOURS[at % 6], "marker": _MARKERS[at % 6], "zorder": 3}
+        axes.plot(*points, ls="", label=", ".join(filter(None, family)), **style)
+    for row in measured:
+        axes.plot([row["estimate"], row["lut"]], [row[speed]] * 2, color=_GREY, lw=0.6)
+        axes.plot(row["estimate"], row[speed], color=_GREY, marker="|")
+    best = sorted((row["lut"], row[speed]) for row in measured if row["best"])
+    front: dict[str, Any] = {"color": "black", "lw": 0.8, "ls": "--", "marker": "o", "ms": 13, "mfc": "none"}
+    axes.plot(*zip(*best, strict=True), label="best (Pareto front)", **front)
+    axes.set(xscale="log", yscale="log")
+    axes.margins(0.12)
+    _grid(axes, "xy")
+    estimate = Line2D([], [], color=_GREY, lw=0.6, marker="|", label="the cost model's estimate")
+    handles = [*axes.get_legend_handles_labels()[0], estimate]
+    figure.legend(handles=handles, loc="outside lower center", ncols=4, fontsize="small", frameon=False)
+    _label(figure, axes, measured, speed)
+    return figure
+
+
+def _label(figure: Figure, axes: Axes, rows: Rows, speed: str) -> None:
+    """Put each point's text where it covers least, and by preference away from the front."""
+    figure.draw_without_rendering()
+    points = [(row["lut"], row[speed]) for row in rows]
+    taken = [Bbox([spot - 8, spot + 8]) for spot in axes.transData.transform(points)]
+    for row, point in zip(rows, points, strict=True):
+        text = f"{row['choice']}: w{row['width']}, {row['cycles_per_word']} clk"
+        note = axes.annotate(text, point, (0, 0), textcoords="offset points", size="x-small", va="center")
+
+        def covered(offset: tuple[int, int], note: Any = note) -> int:
+            note.set(position=offset, ha="left" if offset[0] > 0 else "right")
+            return note.get_window_extent().count_overlaps(taken)
+
+        side = 1 if row["best"] else -1
+        covered(min(((side * dx, side * dy) for dx in (-7, 7) for dy in (9, -9, 18, -18)), key=covered))
+        taken.append(note.get_window_extent())
+
+
+def _title(code: Code) -> str:
+    return f"{code.name} ({code.n},{code.k},{code.d})"
+
+
+def _grid(axes: Axes, plain: str) -> None:
+    """Grid lines, and on the `plain` axes ticks in ordinary figures, close enough for a short span."""
+    for axis in (getattr(axes, f"{name}axis") for name in plain):
+        low, high = axis.get_view_interval()
+        decades = log10(high / low)
+        steps = (1,) if decades > 3 else (1, 2, 5) if decades > 1.1 else (1, 1.5, 2, 3, 4, 5, 7)
+        axis.set_major_locator(LogLocator(subs=steps))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axis.set_minor_formatter(NullFormatter())
+    axes.grid(color="#dddddd", lw=0.6)

@@ -1,0 +1,1 @@
+"""Measuring a core with Yosys and nextpnr."""

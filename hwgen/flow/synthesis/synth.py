@@ -1,0 +1,167 @@
+"""Measures a core: its size by Yosys and, where nextpnr has the family, its clock rate."""
+
+from __future__ import annotations
+
+import json
+import logging
+import re
+import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from hwgen import _tools
+from hwgen._errors import InputError, ToolError
+from hwgen.flow.folder.core import ROLES, Core, Part
+from hwgen.flow.report.datasheet.page import withdraw_outdated
+from hwgen.flow.synthesis import netlist
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Target:
+    """A family of FPGAs. `counts` says how much of each resource the cells that match a pattern take."""
+
+    device: str
+    script: str
+    counts: Mapping[str, Mapping[str, float]]
+    placer: str | None = None
+    placer_flags: str = ""
+
+
+TARGETS = {
+    "ecp5": Target(
+        "Lattice ECP5 LFE5U-45F, speed grade 6",
+        "synth_ecp5 -nowidelut",
+        {"lut": {"TRELLIS_COMB": 1}, "ff": {"TRELLIS_FF": 1}, "bram": {"DP16KD": 1}},
+        "nextpnr-ecp5",
+        "--45k --package CABGA381 --speed 6 --out-of-context",
+    ),
+    "ice40": Target(
+        "Lattice iCE40 HX8K",
+        # nextpnr-ice40 has no mode out of context, and a wide core would run out of pins.
+        f"synth_ice40; delete -port {netlist.TOP}/*_pin",
+        {"lut": {"ICESTORM_LC": 1}, "ff": {"SB_DFF.*": 1}, "bram": {"ICESTORM_RAM": 1}},
+        "nextpnr-ice40",
+        "--hx8k --package ct256",
+    ),
+    "gowin": Target(
+        "Gowin GW1N and GW2A",
+        "synth_gowin -nowidelut -noiopads",
+        {
+            "lut": {"LUT[1-4]|ALU": 1, "RAM16S(DP)?[124]": 6},
+            "ff": {"DFF.*": 1},
+            "bram": {"(SP|SDP|DP)(X9)?B?|pROM(X9)?": 1},
+        },
+    ),
+    "xilinx": Target(
+        "Xilinx 7 series",
+        "synth_xilinx -flatten -noiopad -noclkbuf",
+        {
+            "lut": {
+                "LUT[1-6]|INV|SRL.*|RAM(32|64)X1S": 1,
+                "RAM(32|64)X1D|RAM128X1S": 2,
+                "RAM(32|64)M|RAM128X1D|RAM256X1S": 4,
+            },
+            "ff": {"FD[CPRS]E": 1},
+            "bram": {"RAMB18E1": 1, "RAMB36E1": 2},
+        },
+    ),
+}
+_PLACING = "--seed 1 --freq 200 --timing-allow-fail"
+
+
+def synth(core: Core, target: str = "ecp5", roles: Sequence[str] = ROLES) -> dict[str, Any]:
+    """Measure the decoder and the encoder, or only `roles`, and store the result."""
+    withdraw_outdated(core)
+    tools, family = find_tools(target), TARGETS[target]
+    result: dict[str, Any] = {"target": target, "device": family.device, "tools": tools}
+    for role in roles:
+        with tempfile.TemporaryDirectory(prefix="hwgen-synth-") as work:
+            result[role] = _measure(core, core.part(role), family, Path(work))
+    earlier = core.results().get(f"synth-{target}", {})
+    core.store(f"synth-{target}", {role: earlier[role] for role in ROLES if role in earlier} | result)
+    return result
+
+
+def find_tools(target: str) -> dict[str, str]:
+    """The version of each tool that the target needs, once they are all ready."""
+    if target not in TARGETS:
+        raise InputError(f"there is no target {target!r}: choose from {', '.join(TARGETS)}")
+    return {name: _tools.find(name).version for name in ("yosys", TARGETS[target].placer) if name}
+
+
+def _measure(core: Core, part: Part, target: Target, work: Path) -> dict[str, Any]:
+    log.info("synthesising %s for %s", part.top, target.device)
+    cells = _synthesise(core, part, target, work)
+    timing: dict[str, Any] = {"fits": None, "mhz": None}
+    if target.placer:
+        log.info("placing and routing %s", part.top)
+        used, timing = _place(target.placer, target.placer_flags, work)
+        cells = cells | used
+    counts = {
+        resource: sum(
+            count * weight
+            for pattern, weight in weights.items()
+            for cell, count in cells.items()
+            if re.fullmatch(pattern, cell)
+        )
+        for resource, weights in target.counts.items()
+    }
+    result = {"top": part.top, **counts, **timing}
+    result |= {"cycles_per_word": part.cycles_per_word, "latency": part.latency}
+    result |= {"mbit_s": None, "mbit_s_per_lut": None}
+    if mhz := timing["mhz"]:
+        rate = core.manifest["code"]["k"] * part.symbol_bits * mhz / part.cycles_per_word
+        result |= {"mhz": round(mhz, 1), "mbit_s": round(rate, 1)}
+        result["mbit_s_per_lut"] = round(rate / max(counts["lut"], 1), 3)
+    return result | {"cells": {cell: count for cell, count in sorted(cells.items()) if count}}
+
+
+def _synthesise(core: Core, part: Part, target: Target, work: Path) -> dict[str, int]:
+    """Write netlist.json, and return how many cells of each type it has."""
+    core.copy_sources(part, work / "core")
+    (work / "harness.v").write_text(netlist.harness(part))
+    sources = " ".join(f"core/{name}" for name in part.files)
+    command, _, afterwards = target.script.partition(";")
+    script = [
+        f"read_verilog harness.v {sources}",
+        f"{command} -top {netlist.TOP}",
+        "tee -q -o cells.json stat -json",
+        afterwards,
+        "write_json netlist.json" if target.placer else "",
+    ]
+    done = _tools.find("yosys").run("-q", "-p", "; ".join(filter(None, script)), cwd=work)
+    if done.status:
+        raise ToolError(f"Yosys cannot synthesise {part.top}:\n{done.tail(4).replace('core/', '')}")
+    cells = json.loads((work / "cells.json").read_text())["design"]["num_cells_by_type"]
+    return {cell: count for cell, count in cells.items() if not cell.startswith("$")}
+
+
+def _place(placer: str, flags: str, work: Path) -> tuple[dict[str, int], dict[str, Any]]:
+    """The sites used, and the timing or the reason that there is none."""
+    arguments = f"{flags} {_PLACING} --json netlist.json --report report.json".split()
+    done = _tools.find(placer).run(*arguments, cwd=work)
+    # A run that fails writes no report, but its log still has the sites that the design needs.
+    rows = re.findall(r"^Info:\s+(\w+):\s+(\d+)/\s*(\d+)\s+\d+%", done.output, re.MULTILINE)
+    used = {site: int(count) for site, count, _ in rows}
+    if done.status:
+        short = [f"{count} {site} of {most}" for site, count, most in rows if int(count) > int(most)]
+        crowded = re.search(
+            r"^ERROR: (.*(?:[Uu]nable to|[Ff]ailed to) (?:place|find|route|expand).*)", done.output, re.M
+        )
+        if short:
+            note = f"too large for the device: it needs {', and '.join(short)}"
+        elif rows and crowded:
+            note = f"too crowded for the device: {crowded[1][:200]}"
+        else:
+            raise ToolError(f"{placer} broke:\n{done.tail(4)}")
+        return used, {"fits": False, "mhz": None, "note": note}
+    report = json.loads((work / "report.json").read_text())
+    return used, {
+        "fits": True,
+        "mhz": min((clock["achieved"] for clock in report["fmax"].values()), default=None),
+        "critical_path": netlist.critical_path(report, work),
+    }

@@ -1,0 +1,1 @@
+"""The formulas of Augot, Bardet and Faugère, which come from Gröbner bases."""
