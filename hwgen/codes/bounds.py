@@ -1,9 +1,9 @@
-"""Bounds on the minimum distance that need no search."""
+"""Bounds on the minimum distance: the records that hold them, and those that need no search."""
 
 from __future__ import annotations
 
 from collections.abc import Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import gcd, isqrt
 
 import numpy as np
@@ -26,6 +26,32 @@ class Bound:
         """The least distance that is possible once every lighter word is ruled out."""
         weight = max(weight, self.least)
         return weight + (self.residue - weight) % self.period
+
+
+@dataclass(frozen=True)
+class Distance:
+    """The true minimum distance lies from `low` to `high`; `source` says what proves `low`."""
+
+    low: int
+    high: int
+    source: str
+
+    @classmethod
+    def separable(cls, n: int, k: int) -> Distance:
+        return cls(n - k + 1, n - k + 1, "maximum distance separable")
+
+    @property
+    def exact(self) -> bool:
+        return self.low == self.high
+
+    def with_parity(self) -> Distance:
+        """The distance once a binary code has gained an overall parity bit."""
+        return replace(self, low=self.low + self.low % 2, high=self.high + self.high % 2)
+
+    def __str__(self) -> str:
+        if self.exact:
+            return f"exactly {self.low} ({self.source})"
+        return f"at least {self.low} ({self.source}) and at most {self.high}; the exact value is out of reach"
 
 
 def run_through(zeros: Set[int], member: int, n: int) -> int:

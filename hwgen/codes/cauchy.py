@@ -10,8 +10,8 @@ import numpy as np
 
 from hwgen._errors import InputError
 from hwgen.algebra.field import Array, Elements, Field
+from hwgen.codes.bounds import Distance
 from hwgen.codes.code import Code
-from hwgen.codes.distance import Distance
 from hwgen.codes.notation import format_runs
 
 

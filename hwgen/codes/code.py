@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from hwgen._errors import InputError, LimitError
 from hwgen.algebra.field import Array, Field
 from hwgen.algebra.matrix import matmul
-from hwgen.codes.distance import Distance
+from hwgen.codes.bounds import Distance
 from hwgen.codes.notation import format_polynomial, format_runs
 
 MAX_MATRIX_CELLS = 1 << 26

@@ -12,7 +12,8 @@ import numpy as np
 from hwgen._errors import InputError
 from hwgen.algebra.field import GF
 from hwgen.algebra.matrix import matmul
-from hwgen.codes import CauchyCode, Code
+from hwgen.codes.cauchy import CauchyCode
+from hwgen.codes.code import Code
 
 _SEARCH_ENTRIES = 1 << 21  # the largest array that the search may build
 

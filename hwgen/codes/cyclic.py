@@ -13,9 +13,10 @@ from hwgen.algebra import polynomial
 from hwgen.algebra.field import Array, Field, cyclotomic_coset
 from hwgen.algebra.matrix import matmul
 from hwgen.codes import bounds
+from hwgen.codes.bounds import Distance
 from hwgen.codes.cauchy import CauchyCode
 from hwgen.codes.code import Code, describe_field
-from hwgen.codes.distance import Distance, minimum_distance
+from hwgen.codes.distance import minimum_distance
 from hwgen.codes.notation import format_polynomial, format_runs
 
 _KINDS = {"qr": "quadratic-residue", "cyclic": "cyclic", "bch": "BCH", "rs": "Reed-Solomon"}

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
 from math import comb
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,41 +10,13 @@ from hwgen._integers import ceil_div
 from hwgen.algebra.field import Array, Field
 from hwgen.algebra.matrix import row_reduce
 from hwgen.codes import weights
-from hwgen.codes.bounds import Bound, packing_bound
-
-if TYPE_CHECKING:
-    from hwgen.codes.code import Code
+from hwgen.codes.bounds import Bound, Distance, packing_bound
+from hwgen.codes.code import Code
 
 STEPS = 1 << 28  # machine words compared
 _TABLE_BYTES = 1 << 26
 _MATRIX_CELLS = 1 << 23
 _REDUCTION_STEPS = 1 << 25
-
-
-@dataclass(frozen=True)
-class Distance:
-    """The true minimum distance lies from `low` to `high`; `source` says what proves `low`."""
-
-    low: int
-    high: int
-    source: str
-
-    @classmethod
-    def separable(cls, n: int, k: int) -> Distance:
-        return cls(n - k + 1, n - k + 1, "maximum distance separable")
-
-    @property
-    def exact(self) -> bool:
-        return self.low == self.high
-
-    def with_parity(self) -> Distance:
-        """The distance once a binary code has gained an overall parity bit."""
-        return replace(self, low=self.low + self.low % 2, high=self.high + self.high % 2)
-
-    def __str__(self) -> str:
-        if self.exact:
-            return f"exactly {self.low} ({self.source})"
-        return f"at least {self.low} ({self.source}) and at most {self.high}; the exact value is out of reach"
 
 
 def minimum_distance(code: Code, bound: Bound, cyclic: bool = False) -> Distance:

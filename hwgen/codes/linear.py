@@ -10,9 +10,9 @@ import numpy as np
 from hwgen._errors import InputError
 from hwgen.algebra.field import Array, Field
 from hwgen.algebra.matrix import row_reduce
-from hwgen.codes.bounds import Bound
+from hwgen.codes.bounds import Bound, Distance
 from hwgen.codes.code import Code
-from hwgen.codes.distance import Distance, minimum_distance
+from hwgen.codes.distance import minimum_distance
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
