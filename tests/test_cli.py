@@ -59,7 +59,7 @@ def test_info_as_json_is_the_record(run):
     ("code", "facts"),
     [
         ("qr31", ["(31,16,7)", "0xe309", "0x25", "unknown syndromes: S3", "patterns: 33 ", "(chosen)"]),
-        ("dmr-rs-12-9", ["Trap:", "--mask 0x969696", "Source:", "covering radius: 3", "first root 1"]),
+        ("dmr-rs-12-9", ["Pitfall:", "--mask 0x969696", "Source:", "covering radius: 3", "first root 1"]),
         ("cyclic --n 11 --zeros 1 --q 3", ["corrects 2 errors", "Hardware\n  none: "]),
         ("qr --n 113", ["exactly 15", "none: ", "orbits"]),
         ("bch --n 23 --t 1 --field-poly 0xc75", ["corrects 2 errors", "--correct 3"]),

@@ -24,7 +24,7 @@ class Entry:
     options: dict[str, Any]
     source: str
     unconfirmed: str = ""
-    traps: list[str] = field(default_factory=list)
+    pitfalls: list[str] = field(default_factory=list)
     masks: dict[str, str] = field(default_factory=dict)
 
     @property
@@ -36,7 +36,7 @@ class Entry:
     @property
     def notes(self) -> tuple[str, ...]:
         return (
-            *(f"Trap: {trap}" for trap in self.traps),
+            *(f"Pitfall: {pitfall}" for pitfall in self.pitfalls),
             *(f"Mask for {purpose}: --mask {mask}" for purpose, mask in self.masks.items()),
             *([f"Unconfirmed: {self.unconfirmed}"] if self.unconfirmed else []),
             f"Source: {self.source}",
