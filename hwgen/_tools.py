@@ -16,6 +16,7 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from threading import Thread
 
 from filelock import FileLock, Timeout
@@ -110,6 +111,19 @@ def run(
     watch: Callable[[str], None] | None = None,
 ) -> Outcome:
     """Run a command, and show each line to `watch`. Raises TimeoutError after `timeout` seconds."""
+    # A program that we end cannot remove its temporary files, so they go in a folder that we remove.
+    with TemporaryDirectory(prefix="hwgen-tool-", ignore_cleanup_errors=True) as scratch:
+        inherited = os.environ if environment is None else environment
+        return _run(command, cwd, {**inherited, "TMPDIR": scratch}, timeout, watch)
+
+
+def _run(
+    command: Sequence[str],
+    cwd: Path | None,
+    environment: Mapping[str, str],
+    timeout: float | None,
+    watch: Callable[[str], None] | None,
+) -> Outcome:
     try:
         process = subprocess.Popen(
             command,

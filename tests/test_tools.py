@@ -7,7 +7,10 @@ import json
 import logging
 import sys
 import tarfile
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from queue import SimpleQueue
 
 import pytest
 
@@ -119,3 +122,21 @@ def test_bundled_tools_need_no_path(monkeypatch, tmp_path):
 def test_a_run_that_overstays_is_ended():
     with pytest.raises(TimeoutError):
         _tools.run([sys.executable, "-c", "import time; time.sleep(600)"], timeout=0.2)
+
+
+def test_a_run_that_is_interrupted_leaves_no_temporary_files(tmp_path, monkeypatch):
+    class Interrupted(_tools.Thread):
+        def join(self, timeout=None):
+            made.append(Path(lines.get()))
+            assert made[0].is_dir()
+            raise KeyboardInterrupt  # as the command line's handler of SIGTERM does
+
+    lines, made = SimpleQueue(), []
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    monkeypatch.setattr(_tools, "Thread", Interrupted)
+    untidy = "import tempfile, time; print(tempfile.mkdtemp(), flush=True); time.sleep(600)"
+    with pytest.raises(KeyboardInterrupt):
+        _tools.run([sys.executable, "-c", untidy], watch=lines.put)
+    assert made[0].is_relative_to(tmp_path)
+    assert list(tmp_path.iterdir()) == []
