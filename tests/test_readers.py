@@ -31,6 +31,12 @@ MATRICES = [
     '1,0,1,0,1,\n"0","1","1","0","0"\n0,0,0,1,1\n,,,,\n',
     "sep=,\n1E+00,0,1,0,1\n0,1,1,0,0\n0,0,0,1,1\n",
     "1;0;1;0;1\n0;1;1;0;0\n0;0;0;1;1\n",
+    "1.00;0.00;1.00;0.00;1.00\n0;1;1;0;0\n0;0;0;1;1E+00\n",
+    "1,0;0,0;1,0;0,0;1,0\n0,0;1,0;1,0;0,0;0,0\n0,0;0,0;0,0;1,0;1,0\n",
+    'sep=;\n1,00; 0,00; "1,00"; 0; 1,00E+00;\n0;1,0;1,0;0;0;\n0;0;0;1;1;\n;;;;;\n',
+    "1,0\t0,0\t1,0\t0,0\t1,0\n0\t1,0\t1,0\t0\t0\n0,0\t0,0\t0,0\t1,0\t1,0\n",
+    "1,0 0,0 1,0 0,0 1,0\n0,0 1,0 1,0 0,0 0,0\n0,0  0,0  0,0  1,0  1,0\n",
+    '"1,0","0,0","1,0","0,0","1,0"\n0,"1,0","1,0",0,0\n0,0,0,"1,0","1,0"\n',
     "H = [[1, 0, 1, 0, 1],\n     [0, 1, 1,\n 0, 0],\n     [0, 0, 0, 1, 1]]\n",
     "H = np.array([[1,0,1,0,1],[0,1,1,0,0],[0,0,0,1,1]], dtype=np.uint8)\n",
     "((1,0,1,0,1),\n (0,1,1,0,0),\n (0,0,0,1,1))\n",
@@ -120,6 +126,9 @@ def test_raw_bytes_are_packed_from_the_top_and_padded_at_the_end():
         ("1 0 1\n0 1 2\n", r"line 2 \(row 2\), column 3.*outside GF\(2\)"),
         ("# H = [A, B]\n[[1 0; 0 1], [1 1; 0 1]]", "line 2: a block of several rows"),
         ("a,b,c\n1,0,1\n", "line 1.*no number"),
+        ("1,0;1,0;1,0\n", "line 1: the commas may be decimal commas"),
+        ("1,0;0,0;1,0\n0,0;0,5;1,0\n", "line 2: '0,5' has a decimal comma, and is no whole number"),
+        ("1,0;0,0;1,0\n1,0\n", r"line 2 \(row 2\).*ragged"),
         ("# nothing\n", "holds no matrix"),
         ("11\n" * 257, "257 rows"),
     ],
@@ -127,6 +136,35 @@ def test_raw_bytes_are_packed_from_the_top_and_padded_at_the_end():
 def test_a_bad_matrix_is_refused_with_its_place(text, message):
     with pytest.raises(InputError, match=message):
         read_matrix(text, 2)
+
+
+def test_decimal_commas_give_the_code_that_was_meant():
+    text = "1,0;0,0;1,0;0,0;1,0;0,0;1,0\n0,0;1,0;1,0;0,0;0,0;1,0;1,0\n0,0;0,0;0,0;1,0;1,0;1,0;1,0\n"
+    code = load("linear", check_matrix=text)
+    assert (code.n, code.k, code.d) == (7, 4, 3)
+    assert code.check_matrix.tolist() == [[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]]
+    assert read_matrix("1,00;1,00;1,00\n", 2) == [[1, 1, 1]]
+    assert read_matrix("1,0;-1,0\n2,0;0,0\n", 3) == [[1, 2], [2, 0]]
+    assert read_matrix("10,0;255,0\n0,0;1,0\n", 256) == [[10, 255], [0, 1]]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("[1,0,1;0,1,1]", [[1, 0, 1], [0, 1, 1]]),
+        ("1,0,1;0,1,1\n", [[1, 0, 1], [0, 1, 1]]),
+        ("1,0,0;1,0,0\n0,0,0;1,0,0\n", [[1, 0, 0], [1, 0, 0], [0, 0, 0], [1, 0, 0]]),
+        ("[1,0;0,0]", [[1, 0], [0, 0]]),
+        ("1,0;0,1\n", [[1, 0], [0, 1]]),
+        ("1,1;1,1\n1,1;1,1\n", [[1, 1]] * 4),
+        ("1,0;\n0,0;\n", [[1, 0], [0, 0]]),
+        ("1,0\n0,0\n", [[1, 0], [0, 0]]),
+        ("1,0 1,1\n0,1 1,0\n", [[1, 0, 1, 1], [0, 1, 1, 0]]),
+        ("1,0 1\n0,0 1\n", [[1, 0, 1], [0, 0, 1]]),
+    ],
+)
+def test_commas_between_entries_are_no_decimal_commas(text, expected):
+    assert read_matrix(text, 2) == expected
 
 
 def test_matrices_over_other_fields():
