@@ -1,41 +1,127 @@
-"""The hardware options, as the user gives them."""
+"""The hardware options. The command line, code files and core.json are all read off this one record."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
 
-from hwgen._errors import InputError
+from hwgen._errors import InputError, LimitError
 
-CHOICES = {
-    "arch": ("auto", "ifbma", "locator", "trap"),
-    "form": ("auto", "paper", "minimal", "rational", "groebner"),
-    "first_lane": (None, "low", "high"),
-    "erasures": (False, True),
-    "on_failure": ("keep", "flag"),
-    "output": ("word", "message"),
-    "framing": ("count", "tlast"),
-}
+ROLES = ("decoder", "encoder")
+MAX_ID_BITS = 64
+
+
+@dataclass(frozen=True)
+class Option:
+    """What is known of one field of `Options`. With no `choices` it is a whole number."""
+
+    name: str
+    default: Any
+    help: str
+    choices: tuple[Any, ...] = ()
+    metavar: str = ""
+    least: int = 1
+    most: int | None = None
+    roles: tuple[str, ...] = ()
+    """The parts that it shapes, whose records in core.json state it."""
+    format: int = 1
+    """The first format of core.json whose readers understand a value other than the default."""
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+    def check(self, value: Any) -> None:
+        if value is None and self.default is None:
+            return
+        if self.choices:
+            if value not in self.choices:
+                allowed = ", ".join(map(str, self.choices))
+                raise InputError(f"{self.flag} cannot be {value!r}: choose from {allowed}")
+        elif type(value) is not int or value < self.least:
+            raise InputError(f"{self.flag} must be a whole number, {self.least} or more, not {value!r}")
+        elif self.most is not None and value > self.most:
+            raise LimitError(f"{self.flag} {value} is past the limit of {self.most}")
+
+
+def _option(default: Any, text: str, *choices: Any, **facts: Any) -> Any:
+    return field(default=default, metadata={"help": text, "choices": choices, **facts})
+
+
+_DECODER = ("decoder",)
+_FORMS = ("auto", "paper", "minimal", "rational", "groebner")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """What to build for a code. Each field is the command-line option of the same name."""
 
-    arch: str = "auto"
-    form: str = "auto"
-    width: int = 1
-    cycles: int | None = None
-    first_lane: str | None = None
-    erasures: bool = False
-    on_failure: str = "keep"
-    output: str = "word"
-    framing: str = "count"
+    arch: str = _option(
+        "auto", "the decoder's architecture", "auto", "ifbma", "locator", "trap", roles=_DECODER
+    )
+    form: str = _option("auto", "the form of its formulas", *_FORMS, roles=_DECODER)
+    width: int = _option(1, "symbols a clock, 1 to n (default 1)", metavar="W", roles=ROLES)
+    cycles: int | None = _option(None, "the most clocks between the starts of two words", metavar="C")
+    first_lane: str | None = _option(
+        None, "the first symbol's lane (default: high for packed bits)", "low", "high", roles=ROLES
+    )
+    erasures: bool = _option(False, "take erasure flags on s_axis_tuser", False, True, roles=_DECODER)
+    on_failure: str = _option(
+        "keep", "keep a failed word as it came, or only flag it", "keep", "flag", roles=_DECODER
+    )
+    output: str = _option("word", "what the decoder gives", "word", "message", roles=_DECODER)
+    framing: str = _option("count", "what ends a word", "count", "tlast", roles=ROLES)
+    reset: str = _option(
+        "sync-high",
+        "the reset: rst, or else rst_n",
+        "sync-high",
+        "sync-low",
+        "async-low",
+        roles=ROLES,
+        format=2,
+    )
+    bus: str = _option(
+        "packed", "lanes side by side, or whole bytes with tkeep", "packed", "bytes", roles=ROLES, format=2
+    )
+    id_bits: int = _option(
+        0,
+        "the bits of a tid that each frame carries through (default 0)",
+        metavar="B",
+        least=0,
+        most=MAX_ID_BITS,
+        roles=ROLES,
+        format=2,
+    )
+    only: str | None = _option(None, "leave the other part out (default: both)", *ROLES, format=2)
 
     def __post_init__(self) -> None:
-        for name, choices in CHOICES.items():
-            if (value := getattr(self, name)) not in choices:
-                allowed = ", ".join(str(choice) for choice in choices if choice is not None)
-                raise InputError(f"--{name.replace('_', '-')} cannot be {value!r}: choose from {allowed}")
-        for name, value in (("width", self.width), ("cycles", 1 if self.cycles is None else self.cycles)):
-            if type(value) is not int or value < 1:
-                raise InputError(f"--{name} must be a whole number, 1 or more, not {value!r}")
+        for option in OPTIONS.values():
+            option.check(getattr(self, option.name))
+
+
+OPTIONS = {each.name: Option(each.name, each.default, **each.metadata) for each in fields(Options)}
+
+
+def roles(options: Options) -> tuple[str, ...]:
+    """The parts to build."""
+    return (options.only,) if options.only else ROLES
+
+
+def for_role(options: Options, role: str) -> Options:
+    """The options with those that shape only the other part at their defaults."""
+    others = [each for each in OPTIONS.values() if each.roles and role not in each.roles]
+    return replace(options, **{each.name: each.default for each in others})
+
+
+def record(options: Options, role: str) -> dict[str, Any]:
+    """What core.json states of a part's options. A count of 0 means that the option is not in use."""
+    values = {name: getattr(options, name) for name, each in OPTIONS.items() if role in each.roles}
+    used = {name: value for name, value in values.items() if value or OPTIONS[name].choices}
+    return {"interface": "stream", "output": "word"} | used
+
+
+def least_format(options: Options) -> int:
+    """The oldest format of core.json that can describe a core with these options."""
+    return max(
+        (each.format for each in OPTIONS.values() if getattr(options, each.name) != each.default), default=1
+    )

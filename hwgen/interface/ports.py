@@ -1,0 +1,69 @@
+"""A core's ports. The shell, the Verilog, the VHDL, the benches and the datasheet all take them from here."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from hwgen.interface.bus import BYTE, Bus
+from hwgen.interface.options import Options
+
+STATUS_BITS = 16
+CLOCKING, INPUT, OUTPUT, STATUS = "Clock and reset", "AXI4-Stream input", "AXI4-Stream output", "Status"
+
+
+@dataclass(frozen=True)
+class Port:
+    name: str
+    is_input: bool
+    bits: int
+    group: str
+    meaning: str
+    is_vector: bool = False
+    """It is a bus, even where it has one bit."""
+
+
+def reset_port(options: Options) -> Port:
+    timing, level = options.reset.split("-")
+    meaning = f"{'a' * (timing == 'async')}synchronous reset, active {level}: it empties the core"
+    return Port("rst" if level == "high" else "rst_n", True, 1, CLOCKING, meaning)
+
+
+def ports(role: str, options: Options, symbol_bits: int) -> list[Port]:
+    """The ports of the decoder or the encoder, in order. `options` has its `first_lane` filled in."""
+    bus, decodes = Bus(options, symbol_bits), role == "decoder"
+    keep_bits = bus.data_bits // BYTE * bus.has_keep
+    taken = "the received word" if decodes else "the message"
+    given = f"the corrected {options.output}" if decodes else "the codeword"
+    status = f"with tlast: bit 0 is failure, and bits {STATUS_BITS - 1}:1 count the symbols changed"
+    listed = [
+        Port("clk", True, 1, CLOCKING, "everything moves on its rising edge"),
+        reset_port(options),
+        Port("s_axis_tdata", True, bus.data_bits, INPUT, f"{taken}, {_layout(bus)}", True),
+        Port("s_axis_tkeep", True, keep_bits, INPUT, "ignored, since the length is fixed", True),
+        Port("s_axis_tvalid", True, 1, INPUT, "a beat is offered"),
+        Port("s_axis_tready", False, 1, INPUT, "the core takes it"),
+        Port("s_axis_tlast", True, 1, INPUT, "the frame's last beat"),
+        Port("s_axis_tid", True, options.id_bits, INPUT, "the frame's tag, the same on every beat", True),
+        Port("s_axis_tuser", True, options.width * (decodes and options.erasures), INPUT, _ERASED, True),
+        Port("m_axis_tdata", False, bus.data_bits, OUTPUT, f"{given}, laid out as the input is", True),
+        Port("m_axis_tkeep", False, keep_bits, OUTPUT, "a bit a byte, low past the frame's end", True),
+        Port("m_axis_tvalid", False, 1, OUTPUT, "a beat is offered"),
+        Port("m_axis_tready", True, 1, OUTPUT, "the receiver takes it"),
+        Port("m_axis_tlast", False, 1, OUTPUT, "the frame's last beat"),
+        Port("m_axis_tid", False, options.id_bits, OUTPUT, "the tag that the frame came with", True),
+        Port("m_axis_tuser", False, STATUS_BITS * decodes, OUTPUT, status, True),
+        Port("frame_error", False, 1, STATUS, "high for a clock when s_axis_tlast disagrees with the count"),
+    ]
+    return [port for port in listed if port.bits]
+
+
+_ERASED = "a bit a lane, high where the symbol is erased"
+
+
+def _layout(bus: Bus) -> str:
+    width, noun = bus.options.width, "bit" if bus.symbol_bits == 1 else "symbol"
+    if width == 1:
+        return f"a {noun} a beat"
+    if bus.has_keep and bus.symbol_bits == 1:
+        return f"{width} bits a beat, from the lowest byte's top bit on"
+    return f"{width} {noun}s a beat, the first in the {bus.options.first_lane} lane"
