@@ -4,7 +4,8 @@
 
 from hwgen.formulas.find import FORMS, forms, locator_formula, syndrome_formula
 from hwgen.formulas.formula import Formula, Piece, Polynomial
-from hwgen.formulas.plan import Plan, Window, choose_window, make_plan
+from hwgen.formulas.plan import Plan, make_plan
 from hwgen.formulas.search.interpolation import interpolate, kronecker_delta
+from hwgen.formulas.window import Window, choose_window
 
 __all__ = ["Formula", "Polynomial", "interpolate", "kronecker_delta", "locator_formula", "syndrome_formula"]

@@ -1,9 +1,9 @@
 """Which guesses trap every correctable error of a short binary code.
 
-A *view* is a check matrix that is the identity outside one information set. Guess the errors inside
-that set and subtract their columns, and the syndrome shows the errors outside as they are: the
-guess was right if the two weigh at most t together. A *cover* is a choice of views and guesses that
-holds the right guess for every correctable pattern, or for one of its cyclic shifts.
+For an *information set*, take the check matrix that is the identity outside it. Guess the errors inside
+the set and subtract their columns, and the syndrome shows the errors outside as they are: the guess was
+right if the two weigh at most t together. A *cover* is a choice of information sets and guesses that holds
+the right guess for every correctable pattern, or for one of its cyclic shifts.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ from hwgen.codes import Code, CyclicCode
 MAX_LENGTH = 1024
 MAX_PATTERNS = 2_000_000
 MAX_GUESSES = 2048
-_MAX_VIEWS = 4
+_MAX_SETS = 4
 _SHIFT_COUNTS = 3
 _CHEAP = 200_000  # chances (see `_choose`) that take a small part of a second
 _ATTEMPTS = 12
@@ -33,7 +33,7 @@ Guess = tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class View:
+class InformationSet:
     checks: Array
     outside: tuple[int, ...]
     """The position of each row's unit column."""
@@ -42,12 +42,12 @@ class View:
 
 @dataclass(frozen=True, eq=False)
 class Cover:
-    """Views to try on each of `shifts` words, where position p of one is position `turn[p]` of the next.
+    """Information sets to try on each of `shifts` words, where position p of one is position `turn[p]` of the next.
 
-    A cover that shifts has one view, and its positions are those of the unshortened code.
+    A cover that shifts has one set, and its positions are those of the unshortened code.
     """
 
-    views: tuple[View, ...]
+    sets: tuple[InformationSet, ...]
     shifts: int
     turn: Array
 
@@ -82,11 +82,11 @@ def _candidates(code: Code, clocks: int, patterns: int) -> Iterator[Cover | None
         tries = 1 if whole_turn else min(max(_CHEAP // (rows * most), 1), _SHIFT_COUNTS)
         for shifts in range(most, 1, -1)[:tries]:
             yield _shifting(code, shifts)
-        if whole_turn and patterns > _CHEAP // _MAX_VIEWS:
+        if whole_turn and patterns > _CHEAP // _MAX_SETS:
             return
-    for views in range(1, 1 + min(code.t + 1, _MAX_VIEWS, max(2, _CHEAP // patterns))):
-        if views > 1 or comb(code.k, code.t) <= MAX_GUESSES:
-            yield _still(code, views)
+    for sets in range(1, 1 + min(code.t + 1, _MAX_SETS, max(2, _CHEAP // patterns))):
+        if sets > 1 or comb(code.k, code.t) <= MAX_GUESSES:
+            yield _unshifted(code, sets)
 
 
 def _can_shift(code: CyclicCode) -> bool:
@@ -98,19 +98,19 @@ def _can_shift(code: CyclicCode) -> bool:
 
 
 @lru_cache(maxsize=32)
-def _still(code: Code, count: int) -> Cover | None:
-    """The message's view, and then views whose information sets overlap the earlier ones least."""
-    times_inside, views = np.zeros(code.n, np.int64), []
+def _unshifted(code: Code, count: int) -> Cover | None:
+    """The message's information set, and then sets that overlap the earlier ones least."""
+    times_inside, sets = np.zeros(code.n, np.int64), []
     order = np.array(code.parity_positions + code.information_positions)
     for _ in range(count):
-        views.append(_reduce(code, order))
-        times_inside += ~np.isin(np.arange(code.n), views[-1][1])
+        sets.append(_reduce(code, order))
+        times_inside += ~np.isin(np.arange(code.n), sets[-1][1])
         order = np.argsort(-times_inside, kind="stable")
     patterns = _patterns(code.n, code.t)
-    names = [np.where(np.isin(np.arange(code.n), outside), code.n, np.arange(code.n)) for _, outside in views]
+    names = [np.where(np.isin(np.arange(code.n), outside), code.n, np.arange(code.n)) for _, outside in sets]
     if (guesses := _choose(patterns, np.array(names)[:, None], code.n)) is None:
         return None
-    used = tuple(View(*view, own) for view, own in zip(views, guesses, strict=True) if own)
+    used = tuple(InformationSet(*each, own) for each, own in zip(sets, guesses, strict=True) if own)
     return Cover(used, 1, np.arange(code.n))
 
 
@@ -123,8 +123,8 @@ def _shifting(code: CyclicCode, shifts: int) -> Cover | None:
     moved = (np.arange(n) - stride * np.arange(shifts)[:, None]) % n
     if (guesses := _choose(patterns, np.where(moved < whole.k, moved, n)[None], n)) is None:
         return None
-    view = View(*_reduce(whole, np.roll(np.arange(whole.n), -whole.k)), guesses[0])
-    return Cover((view,), shifts, np.concatenate([moved[1], np.arange(n, whole.n)]))
+    only = InformationSet(*_reduce(whole, np.roll(np.arange(whole.n), -whole.k)), guesses[0])
+    return Cover((only,), shifts, np.concatenate([moved[1], np.arange(n, whole.n)]))
 
 
 def _reduce(code: Code, order: Array) -> tuple[Array, tuple[int, ...]]:
@@ -157,21 +157,21 @@ def _necklaces(n: int, t: int) -> Array:
 
 
 def _choose(patterns: Array, names: Array, n: int) -> list[tuple[Guess, ...]] | None:
-    """For each view, guesses such that every pattern is trapped, or None if it takes too many.
+    """For each set, guesses such that every pattern is trapped, or None if it takes too many.
 
-    `names[view, shift, p]` is what position p has become, or n if that is outside. A pattern has a
-    *chance* in each view and shift, which is the one guess that traps it there.
+    `names[set, shift, p]` is what position p has become, or n if that is outside. A pattern has a
+    *chance* in each set and shift, which is the one guess that traps it there.
     """
-    views, t = len(names), patterns.shape[1]
+    sets, t = len(names), patterns.shape[1]
     names = np.pad(names, ((0, 0), (0, 0), (0, 1)), constant_values=n).astype(np.int16)
     places = (n + 1) ** np.arange(t)
     keys = [
-        np.sort(shift[patterns], axis=1) @ places * views + view
-        for view in range(views)
-        for shift in names[view]
+        np.sort(shift[patterns], axis=1) @ places * sets + number
+        for number in range(sets)
+        for shift in names[number]
     ]
     # The zero word needs the empty guess, which traps so many others that they are best dropped now.
-    empty, chances = n * int(places.sum()) * views, np.column_stack(keys)
+    empty, chances = n * int(places.sum()) * sets, np.column_stack(keys)
     chances = chances[(chances != empty).all(axis=1)]
     candidates, numbers = np.unique(chances, return_inverse=True)
     if (picked := _hitting_set(numbers.reshape(chances.shape), len(candidates))) is None:
@@ -179,7 +179,7 @@ def _choose(patterns: Array, names: Array, n: int) -> list[tuple[Guess, ...]] | 
     assert np.isin(chances, candidates[picked]).any(axis=1).all(), "a correctable pattern is not trapped"
     guesses: list[list[Guess]] = [[] for _ in names]
     for key in [empty, *candidates[picked].tolist()]:
-        guesses[key % views].append(tuple(p for p in (key // views // places % (n + 1)).tolist() if p < n))
+        guesses[key % sets].append(tuple(p for p in (key // sets // places % (n + 1)).tolist() if p < n))
     return [tuple(sorted(own, key=lambda guess: (len(guess), guess))) for own in guesses]
 
 

@@ -1,114 +1,76 @@
-"""The window of syndromes that Berlekamp-Massey sees, and the formulas that fill its gaps."""
+"""The plan that the model and the hardware both follow: from a word to a full window of syndromes."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
-import numpy as np
-
-from hwgen.algebra.field import Array, multiplicative_order
-from hwgen.formulas.find import resolve_form, syndrome_formula
+from hwgen.algebra.field import cyclotomic_coset
+from hwgen.codes.generalised import AlgebraicCode
+from hwgen.formulas.find import as_cyclic, resolve_form, syndrome_formula
 from hwgen.formulas.formula import Formula
-
-if TYPE_CHECKING:
-    from hwgen.codes import CyclicCode
-
-_SEARCH_POSITIONS = 1 << 22  # steps tried, times the length: every step up to length 2048 at the least
+from hwgen.formulas.window import Window, key_equation_window
 
 
-@dataclass(frozen=True)
-class Window:
-    """A run of consecutive syndromes with respect to the root of unity beta^step."""
+class Conjugate(NamedTuple):
+    """S_`of` raised to the q-th power, `times` over."""
 
-    start: int
-    step: int
-    length: int
-    indices: tuple[int, ...]
-    """The run as exponents of beta: (start + i) * step modulo the parent's length."""
-    unknown: tuple[int, ...]
-    """The least index of each cyclotomic coset that meets the run and is no zero of the code, ascending."""
+    of: int
+    times: int
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """What the model and the hardware both need to decode a cyclic code by Berlekamp-Massey."""
+    """Compute the `known` syndromes from the word, and the `formulas` from those; the rest are conjugates."""
 
-    code: CyclicCode
+    code: AlgebraicCode
     window: Window
     form: str
+    known: tuple[int, ...]
     formulas: Mapping[int, Formula]
-    """A formula for each of `window.unknown`."""
+    """A formula for each of `window.unknown`, whose variables are `known`."""
+
+    @cached_property
+    def conjugates(self) -> list[Conjugate]:
+        """Where each of `window.indices` comes from, since S_qj = S_j^q."""
+        every = {
+            index: Conjugate(source, times)
+            for source in (*self.known, *self.formulas)
+            for times, index in enumerate(_coset(self.code, source))
+        }
+        return [every[index] for index in self.window.indices]
+
+    @property
+    def unchecked_zeros(self) -> frozenset[int]:
+        """The code's zeros that no syndrome of the window speaks for."""
+        return self.code.zeros.difference(*(_coset(self.code, j) for j in self.window.indices))
+
+    def with_every_known(self) -> Plan:
+        """For a decoder with formulas of its own, which read the whole base set."""
+        return replace(self, known=self.code.base_set)
 
 
-def make_plan(code: CyclicCode, form: str = "auto", erasures: bool = False) -> Plan:
-    """The best window, with a formula in this form for each unknown syndrome in it."""
-    window, form = choose_window(code, erasures), resolve_form(code, form)
+def make_plan(code: AlgebraicCode, form: str = "auto", erasures: bool = False) -> Plan:
+    """The plan for Berlekamp-Massey, with its formulas in this form."""
+    return plan_for(code, key_equation_window(code, erasures), form)
+
+
+def plan_for(code: AlgebraicCode, window: Window, form: str) -> Plan:
+    """The plan that fills this window."""
+    form = form if code.family == "cauchy" else resolve_form(as_cyclic(code), form)
     formulas = {index: syndrome_formula(code, index, form) for index in window.unknown}
-    return Plan(code, window, form, MappingProxyType(formulas))
+    known = code.base_set if formulas else representatives(code, window.indices)
+    return Plan(code, window, form, known, MappingProxyType(formulas))
 
 
-@lru_cache(maxsize=64)
-def choose_window(code: CyclicCode, erasures: bool = False) -> Window:
-    """The run of 2t syndromes, or d - 1 with erasures, that has the fewest unknown cosets.
-
-    Among equals a binary code prefers to start at 1, where S_2j = S_j^2 halves the key equation's
-    work, and then any code prefers step 1. BCH and Reed-Solomon codes keep their own run if it serves.
-    """
-    n, q = code.parent_n, code.field.order
-    length = code.d - 1 if erasures else 2 * code.t
-    leaders = _coset_leaders(n, q)
-    known = np.zeros(n, bool)
-    known[list(code.zeros)] = True
-
-    def window(start: int, step: int) -> Window:
-        indices = (start + np.arange(length)) * step % n
-        unknown = np.unique(leaders[indices[~known[indices]]])
-        return Window(start, step, length, tuple(indices.tolist()), tuple(unknown.tolist()))
-
-    natural = window(1 if code.first_root is None else code.first_root, 1)
-    if not natural.unknown:
-        return natural
-    ranked = []
-    for step in _promising_steps(leaders, known):
-        counts = _unknown_counts(np.where(known, -1, leaders)[np.arange(n) * step % n], length)
-        start = 1 % n if counts[1 % n] == counts.min() else int(counts.argmin())
-        ranked.append((int(counts[start]), q == 2 and start != 1, step, start))
-    _, _, step, start = min(ranked)
-    return window(start, step)
+def representatives(code: AlgebraicCode, indices: Sequence[int]) -> tuple[int, ...]:
+    """The first of the indices from each cyclotomic coset."""
+    cosets = {min(_coset(code, j)): j for j in reversed(indices)}
+    return tuple(sorted(cosets.values()))
 
 
-def _coset_leaders(n: int, q: int) -> Array:
-    leaders = conjugates = np.arange(n)
-    for _ in range(multiplicative_order(q, n) - 1):
-        conjugates = conjugates * q % n
-        leaders = np.minimum(leaders, conjugates)
-    return leaders
-
-
-def _promising_steps(leaders: Array, known: Array) -> list[int]:
-    """One unit from each coset, since conjugate steps give conjugate runs.
-
-    Where there are too many, those are kept that most often lead from one zero to another.
-    """
-    n = len(leaders)
-    steps = np.flatnonzero((leaders == np.arange(n)) & (np.gcd(leaders, n) == 1))
-    pairs = np.rint(np.fft.irfft(np.abs(np.fft.rfft(known)) ** 2, n))
-    best = steps[np.argsort(-pairs[steps], kind="stable")[: max(1, _SEARCH_POSITIONS // n)]]
-    return sorted({1, *best.tolist()})
-
-
-def _unknown_counts(cosets: Array, length: int) -> Array:
-    """For each start, how many distinct cosets other than -1 lie in the cyclic run of this length."""
-    n = len(cosets)
-    run = np.resize(cosets, n + length)
-    places = np.flatnonzero(run >= 0)
-    places = np.sort(run[places] * len(run) + places) % len(run)  # by coset, then by place
-    previous = np.where(np.diff(run[places], prepend=-1) == 0, np.roll(places, 1), -1)
-    # A place counts for the starts whose run holds it and no earlier member of its coset.
-    first = np.maximum(previous, places - length) + 1
-    change = np.bincount(first, minlength=len(run) + 1) - np.bincount(places + 1, minlength=len(run) + 1)
-    return np.cumsum(change)[:n]
+def _coset(code: AlgebraicCode, j: int) -> tuple[int, ...]:
+    return cyclotomic_coset(j, code.parent_n, code.field.order)

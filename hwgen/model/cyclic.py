@@ -9,7 +9,8 @@ import numpy as np
 from hwgen.algebra.field import Array
 from hwgen.codes import Code, CyclicCode
 from hwgen.formulas import locator_formula
-from hwgen.formulas.plan import Plan, choose_window, make_plan
+from hwgen.formulas.plan import Plan, make_plan
+from hwgen.formulas.window import choose_window
 from hwgen.model import stages
 from hwgen.model.berlekamp_massey import erasure_locator, first_positions, ifbma
 from hwgen.model.erasures import error_values
@@ -56,7 +57,7 @@ class Ifbma(CyclicSolver):
     def estimate(self, words: Array, erased: Flags | None) -> Estimate:
         code, field = self.code, self.code.locator_field
         plan = self._plan if erased is None else self._erasure_plan
-        window = stages.window_syndromes(plan, stages.known_syndromes(code, words))
+        window = stages.window_syndromes(plan, stages.syndromes(code, words, plan.known))
         locators = stages.position_locators(code, plan.window.step)
         if erased is None:
             locator = ifbma(field, window, degree=code.t).locator

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from hwgen._integers import ceil_div
-from hwgen.algebra.field import Array, Field, cyclotomic_coset
+from hwgen.algebra.field import Array, Field
 from hwgen.algebra.matrix import matmul
 from hwgen.algebra.polynomial import derivative, evaluate, multiply
 from hwgen.codes import CyclicCode
@@ -49,20 +49,13 @@ def known_syndromes(code: CyclicCode, words: Array) -> Array:
 
 
 def window_syndromes(plan: Plan, known: Array) -> Array:
-    """The syndromes at `plan.window.indices`: known ones, the formulas' values, and their conjugates."""
-    code = plan.code
-    field, q = code.locator_field, code.field.order
-    leaders = dict(zip(code.base_set, known.T, strict=True))
-    leaders |= {index: formula.evaluate(known) for index, formula in plan.formulas.items()}
-    conjugates = {
-        index: (leader, power)
-        for leader in leaders
-        for power, index in enumerate(cyclotomic_coset(leader, code.parent_n, q))
-    }
-    window = np.zeros((len(known), len(plan.window.indices)), np.int64)
-    for column, index in enumerate(plan.window.indices):
-        leader, power = conjugates[index]
-        window[:, column] = field.pow(leaders[leader], q**power) if power else leaders[leader]
+    """The syndromes at `plan.window.indices`, from those at `plan.known`."""
+    field, q = plan.code.locator_field, plan.code.field.order
+    values = dict(zip(plan.known, known.T, strict=True))
+    values |= {index: formula.evaluate(known) for index, formula in plan.formulas.items()}
+    window = np.zeros((len(known), plan.window.length), np.int64)
+    for column, (source, times) in enumerate(plan.conjugates):
+        window[:, column] = field.pow(values[source], q**times) if times else values[source]
     return window
 
 

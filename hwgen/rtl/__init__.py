@@ -1,33 +1,37 @@
-"""Amaranth components: whole encoders and decoders, and the arithmetic that they are made of."""
+"""Amaranth components: whole encoders and decoders, and the blocks that they are made of."""
 
-from __future__ import annotations
+from typing import TYPE_CHECKING
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from hwgen.rtl.accumulator import Syndromes
-    from hwgen.rtl.arithmetic import ConstantMultiplier, Inverter, Multiplier, Squarer
-    from hwgen.rtl.decoder import Decoder, choices
-    from hwgen.rtl.encoder import Encoder
+from hwgen._lazy import lazy_attributes
 
 __all__ = [
+    "ChienSearch",
     "ConstantMultiplier",
     "Decoder",
     "Encoder",
+    "Ifbma",
     "Inverter",
     "Multiplier",
     "Squarer",
+    "SumOfProducts",
     "Syndromes",
     "choices",
 ]
 
-_HOMES = ("arithmetic", "accumulator", "encoder", "decoder")
-
-
-def __getattr__(name: str) -> Any:
-    """Import on first use, so that reading `hwgen.interface.options` does not load Amaranth."""
-    if name in __all__:
-        modules = (import_module(f"{__name__}.{home}") for home in _HOMES)
-        return next(getattr(module, name) for module in modules if hasattr(module, name))
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+if TYPE_CHECKING:
+    from hwgen.rtl.blocks import (
+        ChienSearch,
+        ConstantMultiplier,
+        Ifbma,
+        Inverter,
+        Multiplier,
+        Squarer,
+        SumOfProducts,
+        Syndromes,
+    )
+    from hwgen.rtl.decoder import Decoder, choices
+    from hwgen.rtl.encoder import Encoder
+else:  # importing one folder need not load them all; the first home that lists a name supplies it
+    __getattr__ = lazy_attributes(
+        __name__, {"decoder": ("Decoder", "choices"), "encoder": ("Encoder",), "blocks": tuple(__all__)}
+    )

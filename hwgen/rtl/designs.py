@@ -8,78 +8,82 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 
 from hwgen._errors import LimitError
+from hwgen._integers import ceil_div
 from hwgen.codes import CauchyCode, Code, CyclicCode
+from hwgen.codes.generalised import AlgebraicCode, generalised, is_reed_solomon
+from hwgen.codes.words import padding_bit
 from hwgen.formulas import choose_window, forms
 from hwgen.interface.options import Options
-from hwgen.rtl import recipes
-from hwgen.rtl.algebraic import AlgebraicCore
-from hwgen.rtl.block import Core
+from hwgen.rtl.algebraic.datapath import AlgebraicDecoder
+from hwgen.rtl.algebraic.recipes.berlekamp_massey import berlekamp_massey
+from hwgen.rtl.algebraic.recipes.closed_form import detection, has_closed_form, peterson, step_by_step
+from hwgen.rtl.algebraic.recipes.locator import by_weight, general_locator
+from hwgen.rtl.algebraic.recipes.recipe import Recipe
+from hwgen.rtl.base.stream import Datapath
+from hwgen.rtl.cost import FPGA
+from hwgen.rtl.encoding.datapath import SystematicEncoder
 from hwgen.rtl.limits import MAX_LUTS, architectures, check_decoder, resolve, too_few_cycles
-from hwgen.rtl.recipe import Recipe
-from hwgen.rtl.recipe_groebner import by_weight
-from hwgen.rtl.scattered import scatter
-from hwgen.rtl.trap import trap_core
+from hwgen.rtl.shell.axis import StreamShell
+from hwgen.rtl.trapping.datapath import cheapest_trapping
 
-# With no --cycles, a design is sane if it is under either bound.
-SANE_LUTS, SANE_FACTOR = 4000, 4
+# With no --cycles, a design is reasonable if it is under either bound.
+REASONABLE_LUTS, REASONABLE_FACTOR = 4000, 4
 _SLOWEST = 1 << 20
 
 
 @dataclass(frozen=True)
-class Design:
-    """A core, and the options that give it with nothing left to choose."""
-
-    core: Core
-    options: Options
-
-
-@dataclass(frozen=True)
 class _Family:
-    """An architecture and a form: a core for each budget of clocks."""
+    """An architecture and a form: a datapath for each budget of clocks."""
 
     arch: str
     form: str
-    build: Callable[[int], Core]
+    design: Callable[[int], Datapath]
 
 
-def designs(code: Code, options: Options) -> list[Design]:
-    """The smallest design of each architecture and form that meets the budget, the smallest first."""
-    options = replace(resolve(code, replace(options, cycles=None)), cycles=options.cycles)
-    beats = -(-code.n // options.width)
+def encoder(code: Code, options: Options) -> StreamShell:
+    options = replace(resolve(code, options), erasures=False)
+    datapath = SystematicEncoder(code, options)
+    if options.cycles and options.cycles < datapath.interval:
+        raise too_few_cycles(code, options, datapath.interval)
+    return StreamShell("encoder", datapath, options, _padding(code, options))
+
+
+def decoders(code: Code, options: Options) -> list[StreamShell]:
+    """The cheapest design of each architecture and form that meets the budget, the cheapest first.
+
+    The options of each leave nothing to choose.
+    """
+    options = resolve(code, options)
     check_decoder(code, options)
+    beats, padding = ceil_div(code.n, options.width), _padding(code, options) * (options.output == "word")
     refusals: list[LimitError] = []
     families = list(_families(code, options, refusals))
 
     @cache
-    def within(cycles: int) -> list[Design]:
+    def within(cycles: int) -> list[StreamShell]:
         found = []
         for family in families:
+            chosen = replace(options, arch=family.arch, form=family.form, cycles=cycles)
             try:
-                core = family.build(cycles)
+                found.append(StreamShell("decoder", family.design(cycles), chosen, padding))
             except LimitError as refusal:
                 refusals.append(refusal)
-            else:
-                found.append(
-                    Design(core, replace(options, arch=family.arch, form=family.form, cycles=cycles))
-                )
-        found.sort(key=lambda design: design.core.luts)
-        return [
-            design for at, design in enumerate(found) if all(design.options != d.options for d in found[:at])
-        ]
+        found.sort(key=lambda design: FPGA.weigh(design.cost))
+        return [each for at, each in enumerate(found) if all(each.options != x.options for x in found[:at])]
 
     def fits(cycles: int, luts: float) -> bool:
-        return cycles >= beats and bool(within(cycles)) and within(cycles)[0].core.luts <= luts
+        return cycles >= beats and bool(within(cycles)) and within(cycles)[0].datapath.cost.luts <= luts
 
-    if fits(options.cycles or beats, MAX_LUTS if options.cycles else SANE_LUTS):
+    if fits(options.cycles or beats, MAX_LUTS if options.cycles else REASONABLE_LUTS):
         return within(options.cycles or beats)
     if not within(_SLOWEST):
         raise refusals[0]
-    if (least := within(_SLOWEST)[0].core.luts) > MAX_LUTS:
+    if (least := within(_SLOWEST)[0].datapath.cost.luts) > MAX_LUTS:
         raise LimitError(
             f"the smallest decoder for {code.name} at --width {options.width} is about {least:,.0f} LUTs, "
             f"and the limit is {MAX_LUTS:,}: choose a narrower width, or a lower --correct"
         )
-    luts = MAX_LUTS if options.cycles else min(max(SANE_LUTS, SANE_FACTOR * least), MAX_LUTS)
+    luts = MAX_LUTS if options.cycles else min(max(REASONABLE_LUTS, REASONABLE_FACTOR * least), MAX_LUTS)
     cycles = options.cycles or beats
     while not fits(cycles, luts):
         cycles = min(2 * cycles, _SLOWEST)
@@ -89,40 +93,41 @@ def designs(code: Code, options: Options) -> list[Design]:
     raise too_few_cycles(code, options, possible)
 
 
+def _padding(code: Code, options: Options) -> int:
+    return padding_bit(code) if options.bus == "bytes" else 0
+
+
 def _families(code: Code, options: Options, refusals: list[LimitError]) -> Iterator[_Family]:
     wanted = architectures(code) if options.arch == "auto" else (options.arch,)
     if options.arch == "auto" and (options.erasures or options.form != "auto"):
         wanted = ("locator" if options.form == "groebner" else "ifbma",)
     for arch in wanted:
         if arch == "trap":
-            yield _Family(arch, "auto", partial(trap_core, code, options))
+            yield _Family(arch, "auto", partial(cheapest_trapping, code, options))
             continue
-        cyclic = scatter(code) if isinstance(code, CauchyCode) else code
-        assert isinstance(cyclic, CyclicCode)
-        for cook in _recipes(cyclic, arch, options):
+        assert isinstance(code, CauchyCode | CyclicCode)
+        for make in _recipes(generalised(code) if isinstance(code, CauchyCode) else code, arch, options):
             try:
-                recipe = cook()
+                recipe = make()
             except LimitError as refusal:
                 refusals.insert(0, refusal)  # the last form is the surest, so its reason is the one to give
             else:
-                yield _Family(arch, recipe.form, partial(AlgebraicCore, recipe, options))
+                yield _Family(arch, recipe.form, partial(AlgebraicDecoder, recipe, options))
 
 
-def _recipes(code: CyclicCode, arch: str, options: Options) -> list[Callable[[], Recipe]]:
+def _recipes(code: AlgebraicCode, arch: str, options: Options) -> list[Callable[[], Recipe]]:
     if code.t == 0 and not options.erasures:
-        return [partial(recipes.detection, code, arch)]
+        return [partial(detection, code)]
+    if not isinstance(code, CyclicCode):
+        return [partial(berlekamp_massey, code, options.form, options.erasures)]
     if options.form == "groebner":
         return [partial(by_weight, code)]
     every = [options.form] if options.form != "auto" else forms(code) or ["minimal"]
-    needed = every if code.family != "rs" and choose_window(code).unknown else every[:1]
+    needed = every if not is_reed_solomon(code) and choose_window(code).unknown else every[:1]
     if arch == "ifbma":
-        return [partial(recipes.berlekamp_massey, code, form, options.erasures) for form in needed]
-    if options.form == "auto" and recipes.has_closed_form(code):
-        closed = recipes.peterson if code.field.order == 2 else recipes.step_by_step
-        return [partial(closed, code, form) for form in needed]
+        return [partial(berlekamp_massey, code, form, options.erasures) for form in needed]
+    if options.form == "auto" and has_closed_form(code):
+        return [partial(peterson if code.field.order == 2 else step_by_step, code, form) for form in needed]
     # A formula for every coefficient is slow to find and seldom the smallest, so it has to be asked for.
-    return [
-        partial(recipes.general_locator, code, form)
-        for form in every
-        if options.arch == arch or options.form != "auto"
-    ]
+    asked = options.arch == arch or options.form != "auto"
+    return [partial(general_locator, code, form) for form in every if asked]

@@ -5,7 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 
 from hwgen._errors import InputError, LimitError
+from hwgen._integers import ceil_div
 from hwgen.codes import CauchyCode, Code, CyclicCode
+from hwgen.interface.bus import BYTE
 from hwgen.interface.options import Options
 
 MAX_SYMBOL_BITS = 12
@@ -30,24 +32,33 @@ def resolve(code: Code, options: Options) -> Options:
         )
     if code.field.m > MAX_SYMBOL_BITS:
         raise LimitError(f"symbols of {code.field.m} bits are past the hardware's limit of {MAX_SYMBOL_BITS}")
-    if options.width > code.n:
-        raise InputError(f"--width {options.width} is more than a word: give 1 to {code.n}")
+    in_bytes = options.bus == "bytes"
+    if in_bytes and code.field.m == 1 and options.width % BYTE:
+        raise InputError(
+            f"--bus bytes carries whole bytes, so --width {options.width} does not suit a binary code: "
+            f"give a multiple of {BYTE}"
+        )
+    if in_bytes and options.first_lane == "high":
+        raise InputError(
+            "--first-lane high does not go with --bus bytes, whose first byte is lowest: drop it"
+        )
+    if options.width > (most := code.n + (-code.n % BYTE if in_bytes and code.field.m == 1 else 0)):
+        raise InputError(f"--width {options.width} is more than a word: give 1 to {most}")
     if (bits := options.width * code.field.m) > MAX_BEAT_BITS:
         raise LimitError(
             f"--width {options.width} makes a beat of {bits} bits, and the limit is {MAX_BEAT_BITS}: "
             f"give at most {MAX_BEAT_BITS // code.field.m}"
         )
-    if options.cycles and options.cycles < (beats := -(-code.n // options.width)):
-        raise too_few_cycles(code, options, beats)
-    return replace(options, first_lane=options.first_lane or ("high" if code.field.m == 1 else "low"))
+    first_lane = "high" if code.field.m == 1 and not in_bytes else "low"
+    return replace(options, first_lane=options.first_lane or first_lane)
 
 
 def too_few_cycles(code: Code, options: Options, least: int) -> LimitError:
     """The refusal of a budget below the `least` that is possible."""
     assert options.cycles
-    beats, causes = -(-code.n // options.width), []
+    beats, causes = ceil_div(code.n, options.width), []
     if options.cycles < beats:
-        wide = -(-code.n // options.cycles)
+        wide = ceil_div(code.n, options.cycles)
         causes.append(
             f"at --width {options.width} a word takes {beats} clocks to arrive (it needs --width {wide})"
         )

@@ -12,7 +12,7 @@ from hwgen.algebra import polynomial
 from hwgen.algebra.field import GF, Array, Field
 from hwgen.algebra.matrix import matmul, null_space
 from hwgen.codes import CauchyCode, Code, CyclicCode
-from hwgen.formulas.plan import choose_window
+from hwgen.formulas.window import choose_window
 from hwgen.model.stages import position_locators
 
 _SMALL_FIELD = 1 << 12  # in a larger one, a cyclic code's own points cost more than they save

@@ -1,0 +1,1 @@
+"""The algebraic decoder: syndromes, formulas, key equation, Chien search and correction."""

@@ -1,0 +1,50 @@
+"""Choosing how the array is folded and loaded."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from hwgen._integers import ceil_div
+from hwgen.rtl.algebraic.ifbma.array import IfbmaArray
+from hwgen.rtl.algebraic.ifbma.folding import Folding
+from hwgen.rtl.algebraic.ifbma.key_equation import KeyEquation
+from hwgen.rtl.algebraic.ifbma.load import StreamedLoad
+from hwgen.rtl.base.block import Stage, cheapest
+from hwgen.rtl.base.round_robin import keeping_up
+from hwgen.rtl.gf.multiplier import digit_sizes
+
+_COPIED_FOLDINGS = 4
+
+
+def cheapest_ifbma(equation: KeyEquation, cycles: int, held: int = 0) -> Stage:
+    """The cheapest that takes a word in `cycles` clocks, for syndromes that hold still for `held`."""
+    equations = [equation]
+    if not equation.binary and not equation.erasures and equation.syndromes > 2:
+        equations.append(replace(equation, head_start=True))
+    return cheapest(
+        design for each in equations for design in [*_arrays(each, cycles, held)] or _copies(each, cycles)
+    )
+
+
+def _cell_counts(equation: KeyEquation) -> list[int]:
+    return sorted({ceil_div(equation.size, steps) for steps in range(1, equation.size + 1)})
+
+
+def _arrays(equation: KeyEquation, cycles: int, held: int) -> Iterator[Stage]:
+    """For each size of digit, the fewest cells that keep up, with each load that does."""
+    for digit in digit_sizes(equation.field):
+        foldings = (Folding(equation, cells, digit) for cells in _cell_counts(equation))
+        if not (folding := next((each for each in foldings if each.work < cycles), None)):
+            continue
+        yield IfbmaArray(folding)
+        for rest in (1, 0) if folding.steps > 1 else ():
+            array = IfbmaArray(folding, StreamedLoad(folding, rest))
+            if array.interval <= cycles and array.load.reads <= held:
+                yield array
+
+
+def _copies(equation: KeyEquation, cycles: int) -> list[Stage]:
+    """Where one array is too slow, a few folded ones may waste less than two that are not."""
+    foldings = [Folding(equation, cells, equation.field.m) for cells in _cell_counts(equation)]
+    return [keeping_up(IfbmaArray(folding), cycles) for folding in foldings[-_COPIED_FOLDINGS:]]

@@ -1,0 +1,149 @@
+"""A word's erasures: listed as its beats go by, and then handed to the array one in each iteration."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from amaranth import Cat, Const, Module, Mux, Value
+from amaranth.lib.wiring import In, Out
+
+from hwgen.rtl import cost
+from hwgen.rtl.algebraic.ifbma.key_equation import KeyEquation
+from hwgen.rtl.base.block import Design, Ports, bundle, drive, named
+from hwgen.rtl.base.logic import HIGH, LOW, add, delay, gate, register, resize, split, taps, update, wire
+from hwgen.rtl.base.notes import plural, section, signal
+from hwgen.rtl.base.stream import Frame
+from hwgen.rtl.gf.linear import scale, scaling
+
+
+class _Packed(NamedTuple):
+    """Entries side by side from the lowest, with zeros above them."""
+
+    entries: Value
+    size: Value
+
+
+class ErasureList(Design):
+    """Lists the locators gamma^(origin - s) of the erased symbols s, or 0 for those from `body` on.
+
+    A beat's erasures are packed by a tree of merges and pushed on to a shift register, which at one lane is
+    flip-flops alone. `o` is the equation's `erasure_inputs`, in the one clock when `done` is high.
+    Latency: 2 clocks from the last beat, and one for each level of the tree. Throughput: a beat a clock.
+    """
+
+    purpose = "Lists the locators of a word's erased symbols. The top bit of an entry says that it is one."
+
+    def __init__(self, equation: KeyEquation, gamma: int, frame: Frame, origin: int, body: int) -> None:
+        self._equation, self._gamma, self._frame, self._origin, self._body = (
+            equation,
+            gamma,
+            frame,
+            origin,
+            body,
+        )
+        field, most = equation.field, equation.syndromes
+        self._entry_bits, self._levels = field.m + 1, (frame.width - 1).bit_length()
+        self.latency = self._levels + 2
+        entries = [min(2 << j, most) * frame.width / (2 << j) for j in range(self._levels)]
+        shifts = sum(count * (j + 1) for j, count in enumerate(entries)) + most * self._levels
+        self.cost = cost.xors(scaling(field, gamma)) * frame.width + cost.control(5)
+        self.cost += cost.logic(field.m * shifts, self._levels + 1)
+        self.cost += cost.registers(self._entry_bits * (sum(entries) + frame.width + most + 1))
+
+    @property
+    def timing(self) -> str:
+        return f"Latency: {plural(self.latency, 'clock')} from the last beat."
+
+    def ports(self) -> Ports:
+        ports = {"valid": In(1), "last": In(1), "erased": In(self._frame.width)}
+        return ports | {"done": Out(1), "o": Out(bundle(self._equation.erasure_inputs))}
+
+    def build(self, m: Module, io: Any) -> None:
+        most, beat = self._equation.syndromes, self._pack(m, self._lanes(m, io))
+        section(
+            m, "The list is read in the clock after its last push, so that is when the next word's starts."
+        )
+        done = taps(m, io.last, self.latency, "last")[-1]
+        listed = signal(self._entry_bits * (most + 1), "listed", reset=0)
+        if self._frame.width == 1:
+            pushed = Cat(beat.entries, gate(~done, listed[: -self._entry_bits]))
+            update(m, listed, pushed, when=beat.size | done)
+        else:
+            update(m, listed, self._merge(m, beat, gate(~done, listed), most + 1, "listed"))
+        values = [*split(listed, self._entry_bits)[:most], listed[-1]]
+        drive(m, io, done=done, o=dict(zip(self._equation.erasure_inputs, values, strict=True)))
+
+    def _lanes(self, m: Module, io: Any) -> list[_Packed]:
+        field, frame, lanes = self._equation.field, self._frame, []
+        section(m, "An entry for each lane.")
+        locator = signal(field.m, "locator", "of lane 0", reset=int(field.pow(self._gamma, self._origin)))
+        stepped = scale(m, field, field.pow(self._gamma, -frame.width), locator, "locator_next")
+        update(m, locator, stepped, when=io.valid, clear=io.last)
+        for lane in range(frame.width):
+            own = scale(m, field, field.pow(self._gamma, -lane), locator, f"lane{lane}_locator")
+            if self._body <= frame.slots - frame.width + lane < frame.length:
+                own = gate(~io.last, own)
+            erased = io.valid & io.erased[lane]
+            entry = gate(erased, Cat(own, HIGH)) if frame.width > 1 else Cat(own, erased)  # merges need zeros
+            entry = register(m, entry, f"lane{lane}_entry", reset=0)
+            lanes.append(_Packed(entry, entry[-1]))
+        return lanes
+
+    def _pack(self, m: Module, lists: list[_Packed]) -> _Packed:
+        for level in range(self._levels):
+            section(m, f"The erasures of each {2 << level} lanes, packed together.")
+            lists += [_Packed(Const(0, self._entry_bits), LOW)] * (len(lists) % 2)
+            entries, merged = min(2 << level, self._equation.syndromes + 1), []
+            for j, (a, b) in enumerate(zip(lists[::2], lists[1::2], strict=True)):
+                name = f"lanes{j << level + 1}to{(j + 1 << level + 1) - 1}"
+                packed = register(m, self._merge(m, a, b.entries, entries, name), name, reset=0)
+                merged.append(
+                    _Packed(packed, register(m, add(a.size, b.size, level + 2), f"{name}_count", reset=0))
+                )
+            lists = merged
+        return lists[0]
+
+    def _merge(self, m: Module, new: _Packed, old: Value, entries: int, name: str) -> Value:
+        shifted = resize(old, entries * self._entry_bits)
+        for j, bit in enumerate(new.size):
+            moved = Cat(Const(0, self._entry_bits << j), shifted)[: len(shifted)]
+            shifted = wire(m, Mux(bit, moved, shifted), f"{name}_shift{1 << j}")
+        return shifted | resize(new.entries, len(shifted))
+
+
+class ErasureQueue(Design):
+    """Takes the list `lead` clocks before `load`, and gives an entry at each `iteration_begins`.
+
+    `next_factor` is its locator, or `next_delta0` when none is left. `erasing` is high during an iteration
+    that has one, and `count` is of those so far.
+    """
+
+    purpose = "Gives the array an erasure's locator in place of the discrepancy, until none is left."
+
+    def __init__(self, equation: KeyEquation, lead: int) -> None:
+        self._equation, self._lead = equation, lead
+        bits = sum(equation.erasure_inputs.values())
+        self.cost = cost.logic(equation.field.m * (equation.syndromes + 1)) + cost.registers(
+            bits * (1 + lead)
+        )
+
+    def ports(self) -> Ports:
+        bits = self._equation.field.m
+        ports = {"load": In(1), "iteration_begins": In(1), "i": In(bundle(self._equation.erasure_inputs))}
+        ports |= {"next_delta0": In(bits), "next_factor": Out(bits), "erasing": Out(1), "too_many": Out(1)}
+        return ports | {"count": Out(self._equation.syndromes.bit_length())}
+
+    def build(self, m: Module, io: Any) -> None:
+        given = {name: delay(m, value, self._lead, name) for name, value in named(io.i).items()}
+        too_many = register(m, given.pop("too_many"), "had_too_many", when=io.load)
+        first, *others = given.values()
+        waiting = [signal(len(first), f"waiting{j}") for j in range(len(others))]
+        older = [*waiting, Const(0, len(first))]
+        head = wire(m, Mux(io.load, first, older[0]), "head")
+        for each, new, old in zip(waiting, others, older[1:], strict=True):
+            update(m, each, Mux(io.load, new, old), when=io.iteration_begins)
+        erasing = register(m, head[-1], "has_erasure", when=io.iteration_begins)
+        count = signal(len(io.count), "so_far")
+        update(m, count, gate(~io.load, add(count, erasing, len(count))), when=io.iteration_begins)
+        drive(m, io, next_factor=Mux(head[-1], head[:-1], io.next_delta0), erasing=erasing)
+        drive(m, io, count=count, too_many=too_many)

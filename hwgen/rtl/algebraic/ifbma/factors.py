@@ -1,0 +1,125 @@
+"""The two factors that all cells share: gamma, and the discrepancy."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from typing import Any
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib.wiring import In, Out
+
+from hwgen.rtl import cost
+from hwgen.rtl.algebraic.ifbma.folding import Folding
+from hwgen.rtl.base.block import Design, Ports, drive
+from hwgen.rtl.base.logic import register, resize, update, wire
+from hwgen.rtl.base.notes import constant, signal
+from hwgen.rtl.gf.multiplier import multiples
+
+_STROBES = ("load", "iteration_begins", "iteration_ends", "last_step", "swap", "skip")
+
+
+class Factors(Design):
+    """Holds the discrepancy for an iteration, and gamma, which is the discrepancy of the last `swap`.
+
+    At `iteration_begins` the discrepancy becomes `next_factor`, which is `next_delta0` unless it is an
+    erasure's locator. At `skip` the two become 0 and 1, so that the next iteration only shifts. At `load`
+    gamma becomes 1, or with a head start the `first` syndrome unless that is zero.
+    """
+
+    latency = 1
+
+    def __init__(self, folding: Folding, held_bits: int, shown_bits: int, how: str) -> None:
+        self._folding, self._held_bits, self._shown_bits = folding, held_bits, shown_bits
+        luts = folding.bits * (cost.FACTOR_BIT + cost.HEAD_START_BIT * folding.equation.head_start)
+        self.cost = cost.logic(luts) + cost.registers(2 * held_bits)
+        self.purpose = f"Holds this iteration's discrepancy, and gamma: that of the last length change. {how}"
+
+    def ports(self) -> Ports:
+        bits, shown = self._folding.bits, self._shown_bits
+        ports = {name: In(1) for name in _STROBES} | {"next_delta0": In(bits), "next_factor": In(bits)}
+        ports |= {"first": In(bits), "first_nonzero": In(1)}
+        return ports | {"gamma": Out(shown), "discrepancy": Out(shown), "nonzero": Out(1)}
+
+    def build(self, m: Module, io: Any) -> None:
+        gamma, discrepancy = (
+            signal(self._held_bits, "gamma_held"),
+            signal(self._held_bits, "discrepancy_held"),
+        )
+        next_gamma, afresh = self._next_gamma(io, gamma, discrepancy), io.load | io.skip
+        if self._folding.equation.head_start:
+            first = wire(m, io.first | resize(~io.first_nonzero, len(io.first)), "first_gamma")
+            next_gamma, afresh = Mux(io.load, self._held(m, first, "first_gamma"), next_gamma), io.skip
+        update(m, gamma, next_gamma, clear=afresh, to=self._one())
+        taken = self._held(m, io.next_factor, "next_factor")
+        update(m, discrepancy, Mux(io.iteration_begins, taken, self._turned(discrepancy)), clear=io.skip)
+        drive(m, io, gamma=gamma[-self._shown_bits :], discrepancy=discrepancy[-self._shown_bits :])
+        drive(m, io, nonzero=self._nonzero(m, io, discrepancy))
+
+    def _next_gamma(self, io: Any, gamma: Signal, discrepancy: Signal) -> Value:
+        return Mux(io.iteration_ends & io.swap, self._turned(discrepancy), self._turned(gamma))
+
+    @abstractmethod
+    def _held(self, m: Module, value: Value, name: str) -> Value:
+        """An element as a register holds it."""
+
+    @abstractmethod
+    def _one(self) -> Const: ...
+
+    @abstractmethod
+    def _turned(self, factor: Value) -> Value:
+        """What a register holds a clock later."""
+
+    @abstractmethod
+    def _nonzero(self, m: Module, io: Any, discrepancy: Value) -> Value: ...
+
+
+class ParallelFactors(Factors):
+    """Each is held as all its multiples by alpha^j, so that no cell has to reduce a product."""
+
+    def __init__(self, folding: Folding) -> None:
+        super().__init__(
+            folding, folding.bits**2, folding.bits**2, "Each is held as its multiples by alpha^j."
+        )
+
+    def _held(self, m: Module, value: Value, name: str) -> Value:
+        return Cat(multiples(m, self._folding.equation.field, value, len(value), name))
+
+    def _one(self) -> Const:
+        bits = self._folding.bits
+        return constant(sum(1 << j * (bits + 1) for j in range(bits)), bits**2, "one", "the multiples of 1")
+
+    def _turned(self, factor: Value) -> Value:
+        return factor
+
+    def _nonzero(self, m: Module, io: Any, discrepancy: Value) -> Value:
+        if self._folding.steps == 1:
+            return discrepancy[: self._folding.bits].any()
+        early = "the next discrepancy waits in the ring, so it is tested early"
+        return register(m, io.next_delta0.any(), "was_nonzero", early, when=io.iteration_begins)
+
+
+class SerialFactors(Factors):
+    """Each turns in a ring, a digit a clock."""
+
+    def __init__(self, folding: Folding) -> None:
+        super().__init__(
+            folding, folding.clocks * folding.digit, folding.digit, "Each turns a digit a clock."
+        )
+
+    def _held(self, m: Module, value: Value, name: str) -> Value:
+        return resize(value, self._held_bits)
+
+    def _one(self) -> Const:
+        return Const(1, self._held_bits)
+
+    def _turned(self, factor: Value) -> Value:
+        return factor.rotate_left(self._folding.digit)
+
+    def _nonzero(self, m: Module, io: Any, discrepancy: Value) -> Value:
+        return discrepancy.any()
+
+    def _next_gamma(self, io: Any, gamma: Signal, discrepancy: Signal) -> Value:
+        if self._folding.steps == 1:
+            return super()._next_gamma(io, gamma, discrepancy)
+        digit = self._folding.digit  # gamma can take the discrepancy a digit at a time, in the last step
+        return Cat(Mux(io.swap & io.last_step, discrepancy[-digit:], gamma[-digit:]), gamma[:-digit])

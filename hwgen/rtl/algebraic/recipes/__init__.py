@@ -1,0 +1,1 @@
+"""The mathematics of each algebraic decoder, before it is given a width or a speed."""

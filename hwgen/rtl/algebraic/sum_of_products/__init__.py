@@ -1,0 +1,1 @@
+"""Formulas in hardware: with an operator for each step, or on one multiplier under microcode."""

@@ -1,0 +1,1 @@
+"""What every design is made of: ports, registers, counters, memories and timing."""

@@ -1,0 +1,135 @@
+"""Registers and small arithmetic, added to a module in passing. Every signal is given a name."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from functools import partial, reduce
+from typing import TypeVar
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+
+from hwgen.rtl.base.notes import as_sum, signal
+
+T = TypeVar("T")
+LOW, HIGH = Const(0, 1), Const(1, 1)
+
+
+def wire(m: Module, value: Value, name: str, comment: str = "") -> Signal:
+    result = signal(len(value), name, comment)
+    m.d.comb += result.eq(value)
+    return result
+
+
+def register(
+    m: Module, value: Value, name: str, comment: str = "", *, when: Value = HIGH, reset: int | None = None
+) -> Signal:
+    """`value` a clock later, or as it was when `when` was last high."""
+    result = signal(len(value), name, comment, reset=reset)
+    update(m, result, value, when=when)
+    return result
+
+
+def update(
+    m: Module,
+    target: Signal,
+    value: Value,
+    *,
+    when: Value = HIGH,
+    clear: Value = LOW,
+    to: Const | None = None,
+) -> None:
+    """`target` takes `value` at `when`; at `clear`, which wins, it takes `to` or else its reset value.
+
+    Both are inputs of the flip-flop, and cost no logic.
+    """
+    with nullcontext() if when is HIGH else m.If(when):
+        m.d.sync += target.eq(value)
+    if clear is not LOW:
+        with m.If(clear):
+            m.d.sync += target.eq(target.init if to is None else to)
+
+
+def delay(m: Module, value: Value, clocks: int, name: str) -> Value:
+    for clock in range(1, clocks + 1):
+        value = register(m, value, f"{name}_d{clock}")
+    return value
+
+
+def taps(m: Module, strobe: Value, clocks: int, name: str) -> list[Value]:
+    """A control bit now and after each of `clocks` clocks. Reset clears them."""
+    if not clocks:
+        return [strobe]
+    line = signal(clocks, f"{name}_taps" if clocks > 1 else f"{name}_d1", reset=0)
+    m.d.sync += line.eq(Cat(strobe, line[:-1]))
+    return [strobe, *line]
+
+
+def tree(combine: Callable[[T, T], T], items: Sequence[T]) -> T:
+    """Combine the items in a balanced tree."""
+    if len(items) <= 2:
+        return reduce(combine, items)
+    half = (len(items) + 1) // 2
+    return combine(tree(combine, items[:half]), tree(combine, items[half:]))
+
+
+def split(value: Value, bits: int) -> list[Value]:
+    return [value[at : at + bits] for at in range(0, len(value), bits)]
+
+
+def gate(keep: Value, value: Value) -> Value:
+    return Mux(keep, value, Const(0, len(value)))
+
+
+def resize(value: Value, bits: int) -> Value:
+    return value if len(value) == bits else Cat(value[:bits], Const(0, max(bits - len(value), 0)))
+
+
+def equals(value: Value, pattern: int, mask: int) -> Value:
+    """Whether the bits under `mask` match the pattern's."""
+    bits = [i for i in range(len(value)) if mask >> i & 1]
+    wanted = sum((pattern >> i & 1) << place for place, i in enumerate(bits))
+    return Cat(value[i] for i in bits) == Const(wanted, len(bits)) if bits else HIGH
+
+
+def add(a: Value, b: Value, bits: int) -> Value:
+    """a + b modulo 2^bits, in gates: a carry chain costs more LUTs than it saves at these widths."""
+    a, b, total, carry = resize(a, bits), resize(b, bits), [], LOW
+    for x, y in zip(a, b, strict=True):
+        total.append(x ^ y ^ carry)
+        carry = Mux(x ^ y, carry, x)
+    return as_sum(Cat(total), a, b)
+
+
+def exceeds(value: Value, limit: int) -> Value:
+    above = LOW
+    if limit >> len(value):
+        return above
+    for i, bit in enumerate(value):
+        above = bit & above if limit >> i & 1 else bit | above
+    return above
+
+
+def count_latency(inputs: int) -> int:
+    """The clocks that `count_ones` takes."""
+    return max((inputs - 1).bit_length() - 1, inputs > 1)
+
+
+def count_ones(m: Module, bits: Value, width: int, name: str) -> Value:
+    """The number of set bits modulo 2^width, `count_latency` clocks later."""
+    counts, most = list(bits), 1
+    while len(counts) > 1:
+        group = 4 if most == 1 else 2
+        adder = partial(add, bits=min(width, (most * group).bit_length()))
+        counts = [
+            register(
+                m, tree(adder, counts[at : at + group]), f"{name}_{_span(at * most, group * most, bits)}"
+            )
+            for at in range(0, len(counts), group)
+        ]
+        most *= group
+    return counts[0]
+
+
+def _span(first: int, count: int, bits: Value) -> str:
+    return f"of{count}_from{first}" if count < len(bits) else "sum"

@@ -1,0 +1,112 @@
+"""Frames as streams of beats, and the datapath that takes one and gives another."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
+
+from amaranth import Module, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from hwgen._integers import ceil_div
+from hwgen.interface.options import Options
+from hwgen.rtl.base.block import Design, Ports, bundle, drive, named
+from hwgen.rtl.base.logic import split
+from hwgen.rtl.base.timing import Pipeline, Timer, hold_cost
+from hwgen.rtl.cost import Cost
+
+
+@dataclass(frozen=True)
+class Frame:
+    """How `length` symbols of `bits` bits lie in beats of `width` lanes. Lane 0 is lowest, and sent first."""
+
+    length: int
+    width: int
+    bits: int
+
+    @property
+    def beats(self) -> int:
+        return ceil_div(self.length, self.width)
+
+    @property
+    def beat_bits(self) -> int:
+        return self.width * self.bits
+
+    @property
+    def slots(self) -> int:
+        """The symbols and the spare lanes of the last beat."""
+        return self.beats * self.width
+
+    @property
+    def last_bits(self) -> int:
+        """The bits of the last beat below its spare lanes."""
+        return self.beat_bits - (self.slots - self.length) * self.bits
+
+    def lanes(self, data: Value) -> list[Value]:
+        return split(data, self.bits)
+
+    def signature(self) -> wiring.Signature:
+        """A stream of such beats."""
+        return bundle({"valid": 1, "last": 1, "data": self.beat_bits})
+
+
+class Beats(NamedTuple):
+    """A stream with no back-pressure. `last` is high only with `valid`."""
+
+    valid: Value
+    last: Value
+    data: Value
+
+
+@dataclass(frozen=True)
+class Context:
+    """What travels beside a frame's symbols: the width of each field, which is 0 if no option needs it."""
+
+    malformed: int = 0
+    """The frame had the wrong length, and must fail. It comes with the last beat."""
+    id: int = 0
+
+    @classmethod
+    def of(cls, options: Options) -> Context:
+        return cls(malformed=int(options.framing == "tlast"), id=options.id_bits)
+
+    def signature(self) -> wiring.Signature:
+        return bundle(asdict(self))
+
+
+class Datapath(Design):
+    """An encoder or a decoder without its bus: beats in at `i`, beats out at `o`.
+
+    The shell sends a word's beats with any gaps, its spare lanes zero, and waits `interval` less its
+    beats after the last. `erased` marks erasures, and `i_context` holds from each beat to the next.
+    `o_context` goes with every beat out, and `failed` and `count` with the last. `latency` counts from
+    the first beat in to the first beat out, and `o` comes straight from registers.
+    """
+
+    taken: Frame
+    given: Frame
+    context: Context
+    count_bits: int = 0
+    pipeline: Pipeline
+    """Its blocks, in the order that a word meets them."""
+    summary: str
+    """How it works, in a line."""
+
+    def ports(self) -> Ports:
+        context = self.context.signature()
+        taken = {"i": In(self.taken.signature()), "erased": In(self.taken.width), "i_context": In(context)}
+        given = {"o": Out(self.given.signature()), "failed": Out(1), "count": Out(self.count_bits)}
+        return taken | given | {"o_context": Out(context)}
+
+    def _carry_context(self, m: Module, io: Any, timer: Timer) -> None:
+        """For a datapath that has a whole frame before any leaves. `timer` starts at the last beat in."""
+        leaves = self.latency - (self.taken.beats - 1)
+        fields = named(io.i_context).items()
+        drive(
+            m, io, o_context={key: timer.hold(each, key, 0, leaves, self.given.beats) for key, each in fields}
+        )
+
+    @property
+    def _context_cost(self) -> Cost:
+        return hold_cost(self.context.id, self.latency + self.given.beats - self.taken.beats, self.interval)

@@ -1,0 +1,207 @@
+"""The cost model: what each kind of logic costs, and how a technology weighs the total.
+
+A design adds up these prices and never builds anything, so hundreds can be compared in a second.
+Whole numbers and thirds follow from a LUT's four inputs. Every other constant is here, with what it
+stands for; each was fitted to Yosys's counts for ECP5.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hwgen._integers import ceil_div
+from hwgen.algebra.field import Array, Field
+
+LUT_INPUTS = 4
+RING_PERIOD = 9
+"""Up to this period a flip-flop for each count is cheaper than decoding an LFSR."""
+LUT_RAM_DEPTH, LUT_RAM_WIDTH = 16, 4
+"""The words and bits of one LUT RAM."""
+_LUT_RAM_LUTS = 6  # four that store and two for the write port
+_BLOCK_RAM_SHAPES = ((512, 36), (1024, 18), (2048, 9), (4096, 4), (8192, 2), (16384, 1))
+_BLOCK_RAM_WORTH = 2048  # the bits from which synthesis prefers a block RAM to LUTs
+_ROM_BITS_A_LUT = 12  # a LUT holds 16, less its share of the multiplexers behind it
+_XOR_SHARING = 0.2  # doubling the readers of each input saves 13% of an XOR network
+
+SERIALISER_BIT = 0.7
+"""A bit of a register that loads a factor and turns it: part of the multiplexer joins the sum before it."""
+PRODUCT_BIT = 0.7
+"""One AND term of a sum whose factors come from a table: two thirds of a LUT, and a little waste."""
+COUNTED_FLAG = 2.2
+"""A flag's share of a tree of adders."""
+WEIGHT_BIT = 0.17
+"""A bit's share of a tree of adders whose sums are cut short, for each square of the sum's width."""
+SATURATING_BIT = 1.7
+"""A bit of an adder that saturates above 3."""
+WIDE_COMPARISON = 2.5
+"""The last sum of a weight test and its comparison, where they outgrow one LUT."""
+SHARED_TESTS = 0.85
+"""What is left of the price of many weight tests once their bits are grouped to share the most."""
+REPLACED_BIT = 1.7
+"""A bit that is replaced in a stream, and compared with what came."""
+DECODED_ENABLE = 1.3
+"""A register's enable, decoded from an address in two halves that others share."""
+FACTOR_BIT = 1.5
+"""A bit of the IFBMA's gamma and discrepancy together: half of their multiplexers are enables."""
+HEAD_START_BIT = 2.5
+"""What a bit of gamma adds when it is loaded with the first syndrome."""
+MERGED_BIT = 0.5
+"""An error bit's share of the OR over one more information set."""
+SQUARED_BIT = 0.2
+"""What a bit of a streamed load adds when a squarer follows it."""
+BUFFER_A_CLOCK = 0.1
+"""What a clock of latency adds to the buffer in which the word waits."""
+
+
+@dataclass(frozen=True)
+class Cost:
+    """An estimate. Adding two sets them side by side, and `then` puts them on one path."""
+
+    luts: float = 0
+    flip_flops: float = 0
+    ram_bits: int = 0
+    """In LUT RAM and block RAM, tables in block RAM included."""
+    block_rams: int = 0
+    depth: int = 0
+    """The most LUTs between two registers."""
+
+    def __add__(self, other: Cost) -> Cost:
+        return self._with(other, max(self.depth, other.depth))
+
+    def then(self, other: Cost) -> Cost:
+        return self._with(other, self.depth + other.depth)
+
+    def __mul__(self, copies: int) -> Cost:
+        sizes = self.luts * copies, self.flip_flops * copies, self.ram_bits * copies, self.block_rams * copies
+        return Cost(*sizes, self.depth if copies else 0)
+
+    def _with(self, other: Cost, depth: int) -> Cost:
+        logic = self.luts + other.luts, self.flip_flops + other.flip_flops
+        return Cost(*logic, self.ram_bits + other.ram_bits, self.block_rams + other.block_rams, depth)
+
+
+FREE = Cost()
+
+
+@dataclass(frozen=True)
+class Technology:
+    """What each resource is worth, in LUTs."""
+
+    flip_flop: float
+    block_ram: float
+    free_depth: int
+    level: float
+    """The share of a design's worth that each LUT of depth past `free_depth` loses, through its clock."""
+
+    def weigh(self, cost: Cost) -> float:
+        area = cost.luts + self.flip_flop * cost.flip_flops + self.block_ram * cost.block_rams
+        return area * (1 + self.level * max(cost.depth - self.free_depth, 0))
+
+
+# A flip-flop comes with each LUT, so it counts only enough to settle near ties. The handshake and the
+# global enable take as long as four levels of logic, so a shallower design is no faster.
+FPGA = Technology(flip_flop=0.02, block_ram=100, free_depth=4, level=0.05)
+
+
+def logic(luts: float, depth: int = 1) -> Cost:
+    return Cost(luts, depth=depth if luts else 0)
+
+
+def registers(bits: float) -> Cost:
+    return Cost(flip_flops=bits)
+
+
+def control(signals: int) -> Cost:
+    """Strobes and flags, each a LUT and its flip-flop."""
+    return logic(signals) + registers(signals)
+
+
+def levels(inputs: int) -> int:
+    """The depth of a tree of LUTs over so many bits."""
+    return ceil_div(max(inputs - 1, 0).bit_length(), 2)
+
+
+def reduction(inputs: int) -> Cost:
+    """An AND, OR or XOR: each LUT takes three terms off it."""
+    return logic((inputs + 1) // 3, levels(inputs))
+
+
+def selection(choices: int, bits: int) -> Cost:
+    """An OR of gated values: each brings two inputs."""
+    return logic(2 / 3 * choices * bits, levels(2 * choices))
+
+
+def xors(matrix: Array, extra_inputs: int = 0) -> Cost:
+    """A linear map, when each output takes in `extra_inputs` more signals."""
+    weights = matrix.sum(axis=1)
+    unshared = ((weights + extra_inputs + 1) // 3)[weights > 0].sum()
+    readers = matrix.sum() / max(np.count_nonzero(matrix.any(axis=0)), 1)
+    luts = float(unshared * min(1.0, (LUT_INPUTS / max(readers, 1)) ** _XOR_SHARING))
+    return logic(luts, levels(int(weights.max(initial=0)) + extra_inputs))
+
+
+def multiples(field: Field, count: int) -> Cost:
+    """An element times alpha, alpha^2 and so on: an XOR for each inner term of the field's polynomial."""
+    return logic((field.poly.bit_count() - 2) * count)
+
+
+def dot_product(field: Field, terms: int) -> Cost:
+    """The sum of so many gated elements."""
+    return logic(field.m * (2 * terms - 1) / 3, levels(2 * terms))
+
+
+def multiplier(field: Field, digit: int, products: int = 1) -> Cost:
+    """A sum of products that takes `digit` bits of one factor of each in a clock, less its registers."""
+    terms = products * digit
+    if digit == field.m:
+        return multiples(field, field.m - 1).then(dot_product(field, terms))
+    total = logic(field.m * ceil_div(2 * terms, 3), levels(2 * terms + 1))
+    return multiples(field, (products + 1) * (digit - 1)).then(total)
+
+
+def counter(period: int) -> Cost:
+    """A one-hot ring with its enable, or an LFSR with its feedback and the flag of its last count."""
+    if period <= RING_PERIOD:
+        return (logic(1) + registers(period)) * (period > 1)
+    return logic(2) + reduction(period.bit_length()) + registers(period.bit_length() + 1)
+
+
+def lut_ram(depth: int, bits: int) -> Cost:
+    """The storage behind one read port."""
+    columns = ceil_div(depth, LUT_RAM_DEPTH) * ceil_div(bits, LUT_RAM_WIDTH)
+    return Cost(_LUT_RAM_LUTS * columns, ram_bits=depth * bits, depth=1)
+
+
+def block_ram(depth: int, bits: int) -> Cost:
+    return Cost(ram_bits=depth * bits, block_rams=_tiling(depth, bits)[0])
+
+
+def rom(depth: int, bits: int) -> Cost:
+    """A table of unrelated bits, wherever synthesis will put it."""
+    blocks, pages = _tiling(depth, bits)
+    if bits * depth > _BLOCK_RAM_WORTH * blocks:
+        return block_ram(depth, bits) + selection(pages - 1, bits)
+    return logic(bits * max(1, depth / _ROM_BITS_A_LUT), levels(depth // 4)) + registers(bits)
+
+
+def rom_luts(depth: int) -> float:
+    """One bit of a table in LUTs."""
+    return depth / _ROM_BITS_A_LUT
+
+
+def sparse_rom(table: Array) -> Cost:
+    """A table of bits that a counter walks. Equal columns are built once, and a lone 1 is a gate."""
+    ones = np.unique(table, axis=1).sum(axis=0)
+    held = registers(np.count_nonzero(ones))
+    if len(table) <= RING_PERIOD:
+        return logic(float(((ones + 1) // 3).sum())) + held
+    whole = (1 << len(table).bit_length()) / 8 - 1  # a tree of LUTs with two address bits' worth at each leaf
+    return logic(float(np.minimum(whole, 0.5 + ones).clip(1)[ones > 0].sum()), 2) + held
+
+
+def _tiling(depth: int, bits: int) -> tuple[int, int]:
+    """The fewest block RAMs that hold a memory, and how many of them lie one above another."""
+    shapes = ((ceil_div(depth, words), ceil_div(bits, width)) for words, width in _BLOCK_RAM_SHAPES)
+    return min((pages * columns, pages) for pages, columns in shapes)

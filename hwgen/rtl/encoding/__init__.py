@@ -1,0 +1,1 @@
+"""The systematic encoder of any code over GF(2^m)."""

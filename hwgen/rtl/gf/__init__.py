@@ -1,0 +1,1 @@
+"""Arithmetic in GF(2^m), in the polynomial basis."""

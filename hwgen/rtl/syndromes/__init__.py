@@ -1,0 +1,1 @@
+"""Linear functions of a whole word, gathered as its beats go by."""

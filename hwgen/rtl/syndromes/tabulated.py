@@ -1,0 +1,105 @@
+"""Syndromes where the locators follow no rule, so that a table gives their powers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from amaranth import Cat, Module, Value
+
+from hwgen.algebra.field import Array
+from hwgen.algebra.matrix import matmul
+from hwgen.codes.generalised import AlgebraicCode, GeneralisedReedSolomon
+from hwgen.rtl import cost
+from hwgen.rtl.base.counter import Counter
+from hwgen.rtl.base.logic import HIGH, register, split, wire
+from hwgen.rtl.base.memory import look_up
+from hwgen.rtl.base.notes import section
+from hwgen.rtl.base.stream import Frame
+from hwgen.rtl.gf.linear import apply, bit_matrix, plain_basis
+from hwgen.rtl.gf.multiplier import dot, multiples
+from hwgen.rtl.syndromes.accumulator import Accumulator
+from hwgen.rtl.syndromes.cyclic import CyclicSyndromes
+
+_BLOCK_RAM_ROWS = 64
+
+
+class PowerTable:
+    """A row of elements for each position, which a counter reads a beat at a time."""
+
+    def __init__(self, rows: Array, frame: Frame) -> None:
+        padded = np.pad(rows, ((0, frame.slots - len(rows)), (0, 0)))
+        self._frame, self._table = frame, bit_matrix(padded.reshape(frame.beats, -1), frame.bits).T
+        self.cost = cost.sparse_rom(self._table)
+        if frame.beats >= _BLOCK_RAM_ROWS:
+            self.cost = cost.block_ram(2 ** frame.beats.bit_length(), self._table.shape[1])
+
+    def read(self, m: Module, counter: Counter, when: Value = HIGH) -> list[list[Value]]:
+        """Each lane's elements, for the count of a clock ago."""
+        row = look_up(m, counter, self._table, "powers", "the powers of each lane's locator", when)
+        return [split(lane, self._frame.bits) for lane in split(row, len(row) // self._frame.width)]
+
+
+class TabulatedSyndromes(Accumulator):
+    """S_j for the j of each name in `indices`, over its `scales`, with a multiplier for each and each lane.
+
+    Its table needs the first clock after a reset, in which no beat may come.
+    Latency: 1 clock from the last beat. Throughput: a beat a clock.
+    """
+
+    def __init__(
+        self,
+        code: GeneralisedReedSolomon,
+        indices: Mapping[str, int],
+        width: int,
+        skew: Sequence[int] | None,
+        scales: Array | int,
+    ) -> None:
+        field, frame, self._code = code.field, Frame(code.n, width, code.field.m), code
+        self._columns = field.div(code.columns(np.array(list(indices.values())), np.array(1)), scales)
+        self._powers = PowerTable(self._columns, frame)
+        same = np.eye(len(indices) * field.m, dtype=np.int64)
+        purpose = "Syndromes: each sums the symbols times their weights and locators' powers, from a table."
+        super().__init__(frame, list(indices), same, same, purpose=purpose, length=code.n, skew=skew)
+        self.cost += cost.multiplier(field, field.m, width) * len(indices) + self._powers.cost
+
+    def _summed_beats(self, m: Module, beats: Any) -> tuple[Value, Value]:
+        field = self._code.field
+        section(m, "The table runs a beat ahead, so that a row is waiting when its beat comes.")
+        ahead = register(m, HIGH, "ahead", "it takes that lead in the first clock after a reset", reset=0)
+        advance = wire(m, beats.valid | ~ahead, "advance")
+        lanes = self._powers.read(m, Counter(m, self.frame.beats, "beat", advance), advance)
+
+        section(m, "What the beat adds to each syndrome.")
+        to_plain, rows = bit_matrix(plain_basis(self._code), field.m), []
+        for lane, symbol in enumerate(self.frame.lanes(beats.data)):
+            rows += multiples(m, field, apply(m, to_plain, [symbol], f"lane{lane}"), field.m, f"lane{lane}")
+        by_syndrome = zip(self.names, zip(*lanes, strict=True), strict=True)
+        return beats.valid, Cat(
+            wire(m, dot(Cat(powers), rows), f"{name}_term") for name, powers in by_syndrome
+        )
+
+    def _of_mask(self) -> list[int]:
+        code = self._code
+        return matmul(
+            code.field, code.from_wire(np.zeros(code.n, np.int64))[: code.body], self._columns
+        ).tolist()
+
+
+def syndromes(
+    code: AlgebraicCode,
+    indices: Mapping[str, int],
+    width: int,
+    origin: int | None = None,
+    skew: Sequence[int] | None = None,
+    scales: Array | int = 1,
+) -> Accumulator:
+    """The syndrome unit that suits the code. Only cyclic codes have an `origin`, and only others `scales`."""
+    if isinstance(code, GeneralisedReedSolomon):
+        return TabulatedSyndromes(code, indices, width, skew, scales)
+    return CyclicSyndromes(code, indices, width, origin, skew)
+
+
+def by_name(indices: Sequence[int]) -> dict[str, int]:
+    return {f"s{j}": j for j in indices}

@@ -1,0 +1,1 @@
+"""Error trapping: a decoder for short binary codes, with no arithmetic but counting."""

@@ -1,0 +1,117 @@
+"""The error-trapping decoder, and the choice of its cover."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from amaranth import Module
+
+from hwgen._errors import LimitError
+from hwgen._integers import ceil_div
+from hwgen.codes import Code, CyclicCode
+from hwgen.formulas.covers import Cover, covers
+from hwgen.interface.options import Options
+from hwgen.rtl.base.block import cheapest, drive
+from hwgen.rtl.base.logic import resize
+from hwgen.rtl.base.notes import plural, section
+from hwgen.rtl.base.stream import Context, Datapath, Frame
+from hwgen.rtl.base.timing import Pipeline, Timer, hold_cost
+from hwgen.rtl.base.words import deserialise, deserialise_cost
+from hwgen.rtl.trapping.correction import WordCorrection
+from hwgen.rtl.trapping.syndromes import FixedSyndromes, ShiftingSyndrome
+from hwgen.rtl.trapping.trapper import Trapper
+
+MAX_ROUNDS = 31  # a longer table would take block RAM
+_WHOLE = 1  # the clock, after the last beat, in which the word lies side by side
+
+
+class TrappingDecoder(Datapath):
+    """Error trapping over a cover (see `hwgen.formulas.covers`), in `rounds` rounds of the cover's shifts.
+
+    Each step, a clock long, tries some guesses. With one step this is a pipeline that takes a word a clock.
+    Latency: the beats, the steps, and about 10 clocks. Throughput: a word every `interval` clocks,
+    which is the beats or the steps if they are more.
+    """
+
+    def __init__(self, code: Code, options: Options, cover: Cover, rounds: int = 1) -> None:
+        sent = code.information_positions if options.output == "message" else range(code.n)
+        self.taken, self.given = (
+            Frame(length, min(options.width, code.n), 1) for length in (code.n, len(sent))
+        )
+        self.context, self.count_bits, self._steps = (
+            Context.of(options),
+            code.t.bit_length(),
+            cover.shifts * rounds,
+        )
+        self.interval = max(self.taken.beats, self._steps)
+
+        syndromes = (
+            ShiftingSyndrome(code, self.taken, cover)
+            if isinstance(code, CyclicCode) and cover.shifts > 1
+            else FixedSyndromes(code, self.taken, cover, self._steps)
+        )
+        trapper = Trapper(cover, code.t, rounds, syndromes.places)
+        # A word can still fail when a pattern is trapped, and `keep` must then undo it.
+        undoes = options.on_failure == "keep" and (trapper.may_stray or bool(self.context.malformed))
+        correction = WordCorrection(
+            code.n,
+            sent,
+            self.given,
+            count_bits=self.count_bits,
+            lag=trapper.lag,
+            undoes=undoes,
+            interval=self.interval,
+        )
+        self.pipeline = pipeline = Pipeline()
+        pipeline.add("syndromes", syndromes)
+        pipeline.add("trapper", trapper, "syndromes")
+        pipeline.add("word", _WHOLE)
+        pipeline.add("correction", correction, "trapper", "word")
+        self.latency = self.taken.beats - 1 + pipeline.latency
+        waiting = hold_cost(code.n, pipeline.start("correction") - _WHOLE, self.interval)
+        self.cost = pipeline.cost + deserialise_cost(self.taken) + waiting + self._context_cost
+        self.summary = _summarise(cover, rounds)
+        self.purpose = f"The decoder without its bus: {self.summary}."
+
+    def build(self, m: Module, io: Any) -> None:
+        pipeline, timer = self.pipeline, Timer(m, io.i.last, self.interval, "last")
+        word = deserialise(m, io.i, self.taken)
+        syndromes = pipeline.place(m, "syndromes", i=io.i, start=timer.at(_WHOLE), word=word)
+        trapper = pipeline.place(m, "trapper", start=timer.at(_WHOLE), i=syndromes.o)
+        timer.know(_WHOLE + self._steps, trapper.last_step)
+
+        section(m, "The word waits in flip-flops, which cost no logic.")
+        trapped = pipeline.start("correction")
+        start, word = timer.at(trapped), timer.hold(word, "word", _WHOLE, trapped)
+        malformed = resize(timer.hold(io.i_context.malformed, "malformed", 0, trapped), 1)
+        found = {"error": trapper.error, "found": trapper.found, "weight": trapper.weight}
+        result = pipeline.place(
+            m, "correction", start=start, word=word, veto=malformed | trapper.stray, **found
+        )
+        drive(m, io, o=result.o, failed=result.failed, count=result.count)
+        self._carry_context(m, io, timer)
+
+
+def _summarise(cover: Cover, rounds: int) -> str:
+    text = f"error trapping with {plural(sum(len(each.guesses) for each in cover.sets), 'guess')}"
+    text += f" in {len(cover.sets)} information sets" if len(cover.sets) > 1 else ""
+    text += f", on {cover.shifts} cyclic shifts" if cover.shifts > 1 else ""
+    return text + (f", tried in {rounds} rounds" if rounds > 1 else ", tried at once")
+
+
+def cheapest_trapping(code: Code, options: Options, cycles: int) -> TrappingDecoder:
+    """The cheapest error-trapping decoder that takes a word every `cycles` clocks or sooner."""
+    if cycles < (beats := ceil_div(code.n, options.width)):
+        raise LimitError(
+            f"a word takes {beats} clocks at this width: give --cycles {beats} or more, or more --width"
+        )
+    designs = []
+    for cover in covers(code, cycles):
+        designs.append(TrappingDecoder(code, options, cover))
+        # Rounds can follow one another only where the shifts bring the word back to its start.
+        if cover.shifts == 1 or (isinstance(code, CyclicCode) and cover.shifts == code.parent_n):
+            most = min(cycles // cover.shifts, MAX_ROUNDS)
+            counts = [len(each.guesses) for each in cover.sets]
+            if (rounds := max(ceil_div(count, ceil_div(count, most)) for count in counts)) > 1:
+                designs.append(TrappingDecoder(code, options, cover, rounds))
+    return cheapest(designs)

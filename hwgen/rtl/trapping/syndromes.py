@@ -1,0 +1,103 @@
+"""The syndrome of each information set, at each step of a cover."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from amaranth import Cat, Module, Mux
+from amaranth.lib.wiring import In, Out
+
+from hwgen.codes import Code, CyclicCode
+from hwgen.formulas.covers import Cover
+from hwgen.rtl import cost
+from hwgen.rtl.base.block import Design, Ports, bundle, drive, place
+from hwgen.rtl.base.logic import HIGH, register, wire
+from hwgen.rtl.base.memory import as_integer
+from hwgen.rtl.base.notes import constant, plural, section, signal
+from hwgen.rtl.base.stream import Frame
+from hwgen.rtl.gf.linear import apply, apply_each
+from hwgen.rtl.syndromes.accumulator import Accumulator
+from hwgen.rtl.syndromes.cyclic import Remainder
+
+
+def syndrome_names(cover: Cover) -> dict[str, int]:
+    return {f"set{j}": len(each.outside) for j, each in enumerate(cover.sets)}
+
+
+class SetSyndromes(Design):
+    """Takes the beats `i`, and the whole `word` at `start`, a clock after the last. `o` follows a clock later.
+
+    `places` is where each position of the word lies, at the first step, among those of the cover.
+    """
+
+    latency = 2
+
+    def __init__(self, code: Code, frame: Frame, cover: Cover) -> None:
+        self._code, self._frame, self._names = code, frame, syndrome_names(cover)
+        self.places = np.arange(code.n)
+        self.cost = cost.registers(sum(self._names.values()))
+
+    @property
+    def timing(self) -> str:
+        return f"Latency: {plural(self.latency, 'clock')} from the last beat."
+
+    def ports(self) -> Ports:
+        given = {"i": In(self._frame.signature()), "start": In(1), "word": In(self._code.n)}
+        return given | {"o": Out(bundle(self._names))}
+
+
+class FixedSyndromes(SetSyndromes):
+    """Each set's check matrix times the word. They hold until the next word's."""
+
+    purpose = "The word's syndrome for each information set."
+
+    def __init__(self, code: Code, frame: Frame, cover: Cover, steps: int) -> None:
+        super().__init__(code, frame, cover)
+        self._matrix, self._steps = np.vstack([each.checks for each in cover.sets]), steps
+        self.cost += cost.xors(self._matrix)
+
+    def build(self, m: Module, io: Any) -> None:
+        mask = 0 if self._code.mask is None else as_integer(self._code.mask)
+        plain = wire(
+            m, io.word ^ constant(mask, len(io.word), "mask", "the first bit sent is lowest"), "unmasked"
+        )
+        sums = apply_each(m, self._matrix, [plain], {f"{name}_checks": "" for name in self._names}, "checks")
+        when = io.start if self._steps > 1 else HIGH
+        drive(
+            m,
+            io,
+            o={name: register(m, x, name, when=when) for name, x in zip(self._names, sums, strict=True)},
+        )
+
+
+class ShiftingSyndrome(SetSyndromes):
+    """Meggitt's register: it is loaded with the word's remainder, and each step shifts the word cyclically."""
+
+    purpose = "The word's syndrome, and in each clock after it that of the word shifted cyclically once more."
+
+    def __init__(self, code: CyclicCode, frame: Frame, cover: Cover) -> None:
+        super().__init__(code, frame, cover)
+        (only,), ones = cover.sets, np.ones((1, frame.width), np.int64)
+        self._shift = only.checks[:, cover.turn[list(only.outside)]]
+        self._remainder, self._parity = Remainder(code, code.generator, frame.width), None
+        self.cost += self._remainder.cost + cost.xors(self._shift, 2)
+        if code.extension:
+            purpose = "The parity of the whole word."
+            self._parity = Accumulator(
+                frame, ["parity"], ones[:, :1], ones, purpose=purpose, length=code.n, mask=code.mask
+            )
+            self.cost += self._parity.cost
+        # The remainder sees the word moved up by the lanes that follow its body.
+        self.places[: code.body] = (self.places[: code.body] - frame.slots) % code.parent_n
+        self.places[code.body :] = code.parent_n
+
+    def build(self, m: Module, io: Any) -> None:
+        remainder = place(m, "divider", self._remainder, i=io.i).o.remainder
+        first = remainder[::-1]
+        if self._parity:
+            first = Cat(first, Cat(remainder, place(m, "overall", self._parity, i=io.i).o.parity).xor())
+        section(m, "The syndrome register.")
+        syndrome = signal(len(first), "syndrome")
+        m.d.sync += syndrome.eq(Mux(io.start, first, apply(m, self._shift, [syndrome], "shifted")))
+        drive(m, io, o=dict.fromkeys(self._names, syndrome))

@@ -1,0 +1,142 @@
+"""Expressions and comments as Verilog text, broken into lines where they are long."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Iterable, Mapping
+from itertools import groupby
+from typing import Any
+
+from hwgen._integers import ceil_div
+from hwgen.rtl.verilog.expressions import Expression, cut
+
+COLUMNS, INDENT = 110, "    "
+_BINARY = ("&", "|", "^", "==")
+_CHAINED_BITS = 3  # a longer chain would be deeper than the tree that a reduction becomes
+_PADDED_BITS = 32
+
+
+def comment(text: str, indent: str = "") -> list[str]:
+    plain = re.sub(r"[^\n -~]", "?", text)
+    lines = (
+        textwrap.wrap(line, COLUMNS - len(indent) - 3, break_on_hyphens=False) or [""]
+        for line in plain.split("\n")
+    )
+    return [f"{indent}// {line}".rstrip() for wrapped in lines for line in wrapped]
+
+
+def noted(statement: str, note: str) -> list[str]:
+    """A statement with a comment beside it, or above it if there is no room."""
+    if not note:
+        return [statement]
+    beside = f"{statement}  // {note}"
+    return [beside] if len(beside) <= COLUMNS and "\n" not in beside else [*comment(note), statement]
+
+
+def literal(value: int, bits: int) -> str:
+    if bits == 1:
+        return f"1'b{value}"
+    return f"{bits}'h{value:0{ceil_div(bits, 4) if bits <= _PADDED_BITS else 1}x}"
+
+
+def vector(bits: int) -> str:
+    return f"[{bits - 1}:0] " if bits > 1 else ""
+
+
+def fill(items: Iterable[str], indent: str, separator: str = " ") -> list[str]:
+    """As many items to a line as fit."""
+    lines: list[str] = []
+    for item in items:
+        if lines and len(lines[-1]) + len(separator) + len(item) < COLUMNS:
+            lines[-1] += separator + item
+        else:
+            lines.append(indent + item)
+    return lines
+
+
+class Printer:
+    """Prints the expressions of one module, in which the nets have these `names`."""
+
+    def __init__(self, names: Mapping[Any, str]) -> None:
+        self._names = names
+
+    def statement(self, before: str, x: Expression, after: str = ";") -> str:
+        """`before` starts with the line's indent."""
+        return (
+            before
+            + self._fitted(x, len(before) + len(after), before[: len(before) - len(before.lstrip())])
+            + after
+        )
+
+    def flat(self, x: Expression) -> str:
+        operator, operands = x.operator, x.operands
+        if operator == "const":
+            return operands[1][0] if operands[1] else literal(operands[0], x.bits)
+        if operator == "net":
+            net, start = operands
+            selected = f"{start + x.bits - 1}:{start}" if x.bits > 1 else start
+            return self._names[net] + (f"[{selected}]" if x.bits < net.bits else "")
+        if operator == "read":
+            return f"{self.flat(operands[0])}[{self.flat(operands[1])}]"
+        if operator == "add":
+            return f"add{x.bits}({self.flat(operands[0])}, {self.flat(operands[1])})"
+        if operator == "{}":
+            parts = self._parts(x)
+            return parts[0] if len(parts) == 1 else f"{{{', '.join(parts)}}}"
+        if operator == "?":
+            return "{} ? {} : {}".format(*map(self._operand, operands))
+        if chain := _chain(x):
+            return f" {chain[0]} ".join(map(self._operand, chain[1]))
+        return operator[-1] + self._operand(operands[0], unary=True)
+
+    def _operand(self, x: Expression, *, unary: bool = False) -> str:
+        return f"({self.flat(x)})" if _needs_brackets(x, unary) else self.flat(x)
+
+    def _parts(self, x: Expression) -> list[str]:
+        runs = ((self.flat(part), len(list(same))) for part, same in groupby(reversed(x.operands)))
+        return [text if copies == 1 else f"{{{copies}{{{text}}}}}" for text, copies in runs]
+
+    def _fitted(self, x: Expression, used: int, indent: str) -> str:
+        """On one line, of which `used` columns are taken, or else on several."""
+        flat, inner = self.flat(x), indent + INDENT
+        if used + len(flat) <= COLUMNS or x.operator in ("const", "net", "read"):
+            return flat
+
+        def nested(operand: Expression, *, unary: bool = False, at: str = inner) -> str:
+            text = self._fitted(operand, len(at) + 5, at)
+            return f"({text})" if _needs_brackets(operand, unary) else text
+
+        if x.operator == "{}" and all(part.operator in ("const", "net") for part in x.operands):
+            return "{\n" + ",\n".join(fill(self._parts(x), inner, ", ")) + f"\n{indent}}}"
+        if x.operator in ("{}", "add"):
+            opening, closing, parts = (
+                ("{", "}", x.operands[::-1]) if x.operator == "{}" else (f"add{x.bits}(", ")", x.operands)
+            )
+            lines = ",\n".join(inner + self._fitted(part, len(inner) + 1, inner) for part in parts)
+            return f"{opening}\n{lines}\n{indent}{closing}"
+        if x.operator == "?":
+            test, a, b = map(nested, x.operands)
+            return f"{test}\n{inner}? {a}\n{inner}: {b}"
+        if chain := _chain(x):
+            return f"\n{inner}{chain[0]} ".join(map(nested, chain[1]))
+        return x.operator[-1] + nested(x.operands[0], unary=True, at=indent)
+
+
+def _chain(x: Expression) -> tuple[str, list[Expression]] | None:
+    """The operator and operands of a · b · c, if `x` is printed so. Brackets keep the shape of other trees."""
+    if x.operator in _BINARY:
+        a, b = x.operands
+        left = _chain(a) if x.operator != "==" else None
+        return x.operator, [*left[1], b] if left and left[0] == x.operator else [a, b]
+    if (
+        x.operator in ("r&", "r|", "r^")
+        and x.operands[0].bits <= _CHAINED_BITS
+        and x.operands[0].operator == "{}"
+    ):
+        return x.operator[1], [cut(x.operands[0], at, at + 1) for at in range(x.operands[0].bits)]
+    return None
+
+
+def _needs_brackets(x: Expression, under_unary: bool) -> bool:
+    return x.operator in (*_BINARY, "?", "r&", "r|", "r^") or (under_unary and x.operator == "~")
