@@ -5,10 +5,11 @@ import pytest
 from timeline import Timeline, beats
 
 from hwgen import load
-from hwgen.rtl.correction import Checks, Correction
-from hwgen.rtl.extension import Extension
+from hwgen.rtl.algebraic.correction import Correction
+from hwgen.rtl.algebraic.verdict import Checks
+from hwgen.rtl.syndromes.extension import Extension
 
-STROBES = ("i__valid", "i__last", "o__valid", "o__last")
+STROBES = ("i_valid", "i_last", "o_valid", "o_last")
 
 
 @pytest.mark.parametrize("width", [1, 4, 15])
@@ -17,14 +18,19 @@ def test_a_correction_stands_only_if_every_check_holds(play, width):
     block = Correction(code, width, Checks(most=3, expect="length", zeros=code.zeros))
     timeline, end = Timeline(*STROBES), -1
     for number, word in enumerate(code.encode(rng.integers(16, size=(32, 9)))):
-        count, fault = number % 4, [None, "length", "doomed", "no codeword"][number // 4 % 4]
+        count, fault = number % 4, [None, "length", "uncorrectable", "no codeword"][number // 4 % 4]
         roots, values = rng.permutation(15) < count, rng.integers(1, 16, 15)
         word[rng.integers(15)] ^= fault == "no codeword"
-        lanes = zip(*(beats(each, width) for each in (word ^ roots * values, roots, values)), strict=True)
-        sent = [{"received": a, "root": b @ (1 << np.arange(width)), "i__data": c} for a, b, c in lanes]
+        lanes = zip(
+            beats(word ^ roots * values, width, 4),
+            beats(roots, width, 1),
+            beats(values, width, 4),
+            strict=True,
+        )
+        sent = [{"received": a, "root": b, "i_data": c} for a, b, c in lanes]
         end = timeline.send(start := end + 1 + number // 24, sent)
-        timeline.drive(end, length=count ^ (fault == "length"), doomed=fault == "doomed")
-        timeline.receive(start + block.latency, beats(word, width))
+        timeline.drive(end, length=count ^ (fault == "length"), uncorrectable=fault == "uncorrectable")
+        timeline.receive(start + block.latency, beats(word, width, 4))
         timeline.expect(end + block.latency, failed=bool(fault), count=0 if fault else count)
     play(block, timeline)
 
@@ -40,7 +46,7 @@ def test_extension_symbols_are_set_right(play, name, options, width):
         changed, damaged = number % 2**code.extension, word.copy()
         damaged[code.body :] ^= changed >> np.arange(code.extension) & 1
         start = end + 1 + number // 12
-        end = timeline.send(start, [{"i__data": beat} for beat in beats(damaged, width)])
-        timeline.receive(start + block.latency, beats(word, width))
+        end = timeline.send(start, [{"i_data": beat} for beat in beats(damaged, width, code.field.m)])
+        timeline.receive(start + block.latency, beats(word, width, code.field.m))
         timeline.expect(end + block.latency, changed=changed)
     play(block, timeline)

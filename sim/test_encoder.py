@@ -7,7 +7,8 @@ import streams
 
 from hwgen.algebra.matrix import matmul
 from hwgen.codes import load
-from hwgen.rtl.encoder import EncoderCore
+from hwgen.interface.options import Options
+from hwgen.rtl.encoding.datapath import SystematicEncoder
 
 HAMMING = [[column >> bit & 1 for column in range(1, 16)] for bit in range(4)]
 
@@ -19,7 +20,7 @@ async def encodes(dut):
 
 def run(bench, folder, code, width):
     messages = np.random.default_rng(width).integers(code.field.order, size=(16, code.k))
-    words, core = code.encode(messages), EncoderCore(code, width)
+    words, core = code.encode(messages), SystematicEncoder(code, Options(width=width, id_bits=3))
     assert not matmul(code.field, code.from_wire(words), code.check_matrix.T).any()
     assert core.interval == -(-code.n // width)
     bench(core, **streams.save(folder, core, messages, words))

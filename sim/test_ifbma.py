@@ -12,11 +12,11 @@ from cocotb.clock import Clock
 from cocotb.triggers import FallingEdge
 
 from hwgen import GF
-from hwgen.rtl.arithmetic import digit_clocks
-from hwgen.rtl.ifbma import Ifbma
-from hwgen.rtl.ifbma_load import StreamedLoad
-from hwgen.rtl.key_equation import KeyEquation
-from hwgen.rtl.round_robin import keeping_up
+from hwgen.rtl.algebraic.ifbma.array import IfbmaArray
+from hwgen.rtl.algebraic.ifbma.folding import Folding
+from hwgen.rtl.algebraic.ifbma.key_equation import KeyEquation
+from hwgen.rtl.algebraic.ifbma.load import StreamedLoad
+from hwgen.rtl.base.round_robin import keeping_up
 
 FIELD = GF(32)
 
@@ -34,7 +34,8 @@ def damage(equation, number, rng):
     if errata and not equation.binary and number % 5 == 0:  # the first syndrome vanishes, if it can
         first, *others = locators
         errata[first] = int(FIELD.div(reduce(xor, (FIELD.mul(errata[x], x) for x in others), 0), first)) or 1
-    terms = ([FIELD.mul(value, FIELD.pow(x, j + 1)) for x, value in errata.items()] for j in equation.inputs)
+    indices = [int(name[1:]) for name in equation.inputs]
+    terms = ([FIELD.mul(value, FIELD.pow(x, j)) for x, value in errata.items()] for j in indices)
     inputs = [int(reduce(xor, each, 0)) for each in terms]
     if equation.erasures:
         inputs += [FIELD.order | x for x in locators[:erasures]] + [0] * (equation.syndromes - erasures + 1)
@@ -57,7 +58,7 @@ def judge(equation, outputs, errata):
 async def solves(dut):
     bench, rng = json.loads(os.environ["BENCH"]), Random(1)
     equation = KeyEquation(FIELD, **bench["equation"])
-    inputs, outputs = ([getattr(dut, f"{side}{j}") for j in range(bench[side])] for side in "io")
+    inputs, outputs = ([getattr(dut, f"{side}_{name}") for name in bench[side]] for side in "io")
     dut.rst.value, dut.start.value = 1, 0
     Clock(dut.clk, 2).start(start_high=False)
     for _ in range(2):
@@ -94,10 +95,9 @@ async def solves(dut):
 )
 def test_ifbma(bench, syndromes, kind, cells, digit, rest, copies):
     """`rest` is that of a streamed load, or None for a parallel one."""
-    fields = {"syndromes": syndromes} | ({kind: True} if kind else {})
-    equation = KeyEquation(FIELD, **fields)
-    load = None if rest is None else StreamedLoad(equation, cells, digit_clocks(FIELD, digit), rest)
-    array = Ifbma(equation, cells, digit, load)
+    fields = {"names": [f"s{j + 1}" for j in range(syndromes)]} | ({kind: True} if kind else {})
+    folding = Folding(KeyEquation(FIELD, **fields), cells, digit)
+    array = IfbmaArray(folding, None if rest is None else StreamedLoad(folding, rest))
     stage = keeping_up(array, -(-array.interval // copies))
     timing = {"latency": stage.latency, "interval": stage.interval, "reads": array.load.reads}
-    bench(stage, equation=fields, i=len(stage.i), o=len(stage.o), **timing)
+    bench(stage, equation=fields, i=list(stage.inputs), o=list(stage.outputs), **timing)

@@ -16,8 +16,8 @@ async def words_under_stalls_and_resets(dut):
     """Inputs are noise outside the clock of `start`, and a reset must drop the words in flight."""
     bench, rng = json.loads(os.environ["BENCH"]), random.Random(1)
     latency, interval, words = bench["latency"], bench["interval"], bench["words"]
-    inputs = [getattr(dut, f"i{j}") for j in range(len(words[0][0]))]
-    outputs = [getattr(dut, f"o{j}") for j in range(len(words[0][1]))]
+    inputs = [getattr(dut, f"i_{name}") for name in bench["inputs"]]
+    outputs = [getattr(dut, f"o_{name}") for name in bench["outputs"]]
     dut.rst.value, dut.enable.value, dut.start.value = 1, 1, 0
     Clock(dut.clk, 2).start(start_high=False)
     await FallingEdge(dut.clk)
@@ -51,24 +51,29 @@ async def words_under_stalls_and_resets(dut):
 
 
 def stallable(machine):
-    from amaranth import EnableInserter, Module
-    from amaranth.lib.wiring import Component, In
+    from amaranth import EnableInserter
+    from amaranth.lib.wiring import In
 
-    class Stallable(Component):
-        def elaborate(self, platform):
-            m = Module()
-            m.submodules.machine = EnableInserter(self.enable)(machine)
-            for name, member in machine.signature.members.items():
-                inner, outer = getattr(machine, name), getattr(self, name)
-                m.d.comb += inner.eq(outer) if member.flow == In else outer.eq(inner)
-            return m
+    from hwgen.rtl.base.block import Block, Design, drive
 
-    return Stallable({"enable": In(1), **machine.signature.members})
+    class Stallable(Design):
+        purpose = "A machine behind a clock enable."
+
+        def ports(self):
+            return {"enable": In(1), **machine.ports()}
+
+        def build(self, m, io):
+            m.submodules.machine = EnableInserter(io.enable)(inner := Block(machine))
+            drive(m, inner, start=io.start, i=io.i)
+            drive(m, io, done=inner.done, o=inner.o)
+
+    return Stallable()
 
 
 def check(bench, machine, points, expected):
     words = list(zip(points.tolist(), np.transpose(expected).tolist(), strict=True))
-    bench(stallable(machine), latency=machine.latency, interval=machine.interval, words=words)
+    ports = {"inputs": list(machine.inputs), "outputs": list(machine.outputs)}
+    bench(stallable(machine), latency=machine.latency, interval=machine.interval, words=words, **ports)
 
 
 def some_points(field, count, variables):
@@ -79,19 +84,23 @@ def some_points(field, count, variables):
 def formula_machines(name, form, **options):
     from hwgen.codes import load
     from hwgen.formulas import make_plan
-    from hwgen.rtl.machine import machines
-
-    def finish(builder, inputs, values):
-        return [*values, builder.square(values[0]) + inputs[0]]
+    from hwgen.rtl.algebraic.sum_of_products.computation import Computation
+    from hwgen.rtl.algebraic.sum_of_products.machine import machines
 
     code = load(name, **options)
-    formulas = list(make_plan(code, form).formulas.values())
-    return formulas, machines(code.locator_field, formulas, len(code.base_set), finish)
+    formulas = {f"s{j}": formula for j, formula in make_plan(code, form).formulas.items()}
+    inputs = tuple(f"s{j}" for j in code.base_set)
+
+    def finish(builder, values):
+        mixed = builder.square(values[next(iter(formulas))]) + values[inputs[0]]
+        return {name: values[name] for name in formulas} | {"mixed": mixed}
+
+    return list(formulas.values()), machines(Computation(code.locator_field, inputs, finish, formulas), "")
 
 
 def check_formulas(bench, formulas, machine, count):
     field = formulas[0].field
-    points = some_points(field, count, len(machine.i))
+    points = some_points(field, count, len(machine.inputs))
     values = [formula.evaluate(points) for formula in formulas]
     check(bench, machine, points, [*values, field.mul(values[0], values[0]) ^ points[:, 0]])
 
@@ -100,12 +109,13 @@ def check_formulas(bench, formulas, machine, count):
 def test_any_program(bench, m, nodes, bank):
     from hwgen.algebra.field import GF
     from hwgen.programs.schedule import schedules
-    from hwgen.rtl.machine import Machine
-    from tests.random_programs import random_program
+    from hwgen.rtl.algebraic.sum_of_products.machine import Machine
+    from tests.random_programs import as_function, random_program
 
     program = random_program(GF(2**m), nodes, seed=m)
     points = some_points(program.field, 12, program.count("input"))
-    check(bench, Machine(program, next(schedules(program, [bank]))), points, program.run(list(points.T)))
+    machine = Machine(as_function(program), next(schedules(program, [bank])), "")
+    check(bench, machine, points, program.run(list(points.T)))
 
 
 def test_ratios(bench):
@@ -116,7 +126,7 @@ def test_ratios(bench):
 def test_dense_polynomial_in_five_words_of_time(bench):
     formulas, offered = formula_machines("qr41", "paper")
     machine = next(each for each in offered if each.interval <= 5 * 41)
-    assert machine.luts < 1200 and machine.brams <= 2
+    assert machine.cost.luts < 1200 and machine.cost.block_rams <= 2
     check_formulas(bench, formulas, machine, 8)
 
 
@@ -129,7 +139,7 @@ def test_each_machine_on_offer_is_quicker_than_the_last():
 def test_qr47_in_twenty_words_of_time(bench):
     formulas, offered = formula_machines("qr47", "paper")
     machine = next(each for each in offered if each.interval <= 20 * 47)
-    assert machine.brams <= 4
+    assert machine.cost.block_rams <= 4
     check_formulas(bench, formulas, machine, 20)
 
 

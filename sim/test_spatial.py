@@ -2,13 +2,12 @@
 
 import numpy as np
 import pytest
-from timeline import Timeline, numbered
+from timeline import Timeline
 
 from hwgen import GF, load, syndrome_formula
-from hwgen.programs.compiler import compile_formulas
-from hwgen.programs.program import Builder
-from hwgen.rtl.spatial import Spatial
-from tests.random_programs import random_program
+from hwgen.rtl import SumOfProducts
+from hwgen.rtl.algebraic.sum_of_products.spatial import Spatial
+from tests.random_programs import as_function, random_program
 
 
 def check(play, stage, points, answers):
@@ -16,8 +15,8 @@ def check(play, stage, points, answers):
     for number, (point, answer) in enumerate(zip(points, answers, strict=True)):
         timeline.drive(start, start=1)
         for clock in range(stage.interval):
-            timeline.drive(start + clock, **numbered("i", point))
-        timeline.expect(start + stage.latency, done=1, **numbered("o", answer))
+            timeline.drive(start + clock, i=dict(zip(stage.inputs, point, strict=True)))
+        timeline.expect(start + stage.latency, done=1, o=dict(zip(stage.outputs, answer, strict=True)))
         start += stage.interval + max(number % 8 - 4, 0)
     play(stage, timeline)
 
@@ -26,18 +25,23 @@ def check(play, stage, points, answers):
 def test_any_program(play, m, digit, interval):
     program = random_program(GF(2**m), 20, seed=digit, copies=False)
     points = np.random.default_rng(0).integers(2**m, size=(30, program.count("input")))
-    check(play, Spatial(program, digit, interval), points, np.transpose(program.run(list(points.T))))
+    check(
+        play,
+        Spatial(as_function(program), digit, interval, ""),
+        points,
+        np.transpose(program.run(list(points.T))),
+    )
 
 
-@pytest.mark.parametrize(("form", "digit", "interval"), [("minimal", 5, 1), ("rational", 1, 31)])
-def test_the_unknown_syndrome_of_qr31(play, form, digit, interval):
+@pytest.mark.parametrize(("form", "cycles"), [("minimal", 1), ("rational", 31)])
+def test_the_unknown_syndrome_of_qr31(play, form, cycles):
     code, rng = load("qr31"), np.random.default_rng(0)
     field, formula = code.locator_field, syndrome_formula(code, 3, form)
-    builder = Builder(field, len(formula.variables))
-    program = builder.finish(compile_formulas(builder, [formula], builder.inputs))
+    block = SumOfProducts({"s3": formula}, cycles)
+    assert block.cycles_per_word == cycles
     errors = [rng.permutation(31)[: number % 4] for number in range(48)]
 
     def syndromes(indices):
         return [[np.bitwise_xor.reduce(field.pow(code.beta, j * each)) for j in indices] for each in errors]
 
-    check(play, Spatial(program, digit, interval), syndromes(formula.variables), syndromes([3]))
+    check(play, block.design, syndromes(formula.variables), syndromes([*formula.variables, 3]))

@@ -7,18 +7,19 @@ from timeline import Timeline, beats
 from hwgen import GF, load
 from hwgen.algebra import polynomial
 from hwgen.rtl import Syndromes
-from hwgen.rtl.accumulator import Remainder
-from hwgen.rtl.block import Frame
-from hwgen.rtl.erasures import ErasureList
+from hwgen.rtl.algebraic.ifbma.erasures import ErasureList
+from hwgen.rtl.algebraic.ifbma.key_equation import KeyEquation
+from hwgen.rtl.base.stream import Frame
+from hwgen.rtl.syndromes.cyclic import Remainder
 
 
-def gathering(code, width, answer):
-    """Words back to back and then with gaps. An answer holds until the next word's."""
-    timeline, rng, end = Timeline("i__valid", "i__last", "done"), np.random.default_rng(width), -1
+def gathering(code, sent, answer):
+    """Words back to back and then with gaps. `sent` cuts a word into beats. An answer holds a word long."""
+    timeline, rng, end = Timeline("i_valid", "i_last", "done"), np.random.default_rng(code.n), -1
     for number, word in enumerate(rng.integers(code.field.order, size=(12, code.n))):
-        end = timeline.send(end + 1, [{"i__data": beat} for beat in beats(word, width)], number > 5 and rng)
+        end = timeline.send(end + 1, [{"i_data": beat} for beat in sent(word)], number > 5 and rng)
         timeline.expect(end + 1, done=1)
-        for clock in range(-(-code.n // width)):
+        for clock in range(len(sent(word))):
             timeline.expect(end + 1 + clock, o=answer(code.from_wire(word)))
     return timeline
 
@@ -40,31 +41,39 @@ def test_syndromes(play, name, options, indices, width):
         symbols = code.embedding[word[: code.body]]
         return [np.bitwise_xor.reduce(field.mul(symbols, field.pow(code.beta, j * degrees))) for j in indices]
 
-    play(Syndromes(code, indices, width), gathering(code, width, answer))
+    def lanes(word):
+        return np.pad(word, (0, -len(word) % width)).reshape(-1, width)
+
+    play(Syndromes(code, indices, width), gathering(code, lanes, answer))
 
 
 @pytest.mark.parametrize(("name", "width"), [("golay23", 1), ("p25-rs-24-16", 3)])
 def test_remainder(play, name, width):
     code = load(name)
-    timeline = gathering(
-        code, width, lambda word: polynomial.divide(code.field, word[::-1], code.generator)[1]
-    )
+
+    def answer(word):
+        remainder = polynomial.divide(code.field, word[::-1], code.generator)[1]
+        return {"remainder": beats(remainder, len(remainder), code.field.m)[0]}
+
+    timeline = gathering(code, lambda word: beats(word, width, code.field.m), answer)
     play(Remainder(code, code.generator, width), timeline)
 
 
 @pytest.mark.parametrize("width", [1, 3, 13])
 def test_erasure_list(play, width):
     field, n, most, origin, rng = GF(16), 13, 4, 12, np.random.default_rng(width)
-    block = ErasureList(field, 2, Frame(n, width, field.m), origin, n, most)
+    block = ErasureList(
+        KeyEquation(field, ("s",) * most, erasures=True), 2, Frame(n, width, field.m), origin, n
+    )
     timeline, end = Timeline("valid", "last", "done"), -1
     for number in range(28):
         places = np.sort(rng.permutation(n)[: number % 7])
-        marks = beats(np.isin(np.arange(n), places), width) @ (1 << np.arange(width))
+        marks = beats(np.isin(np.arange(n), places), width, 1)
         end = timeline.send(end + 1, [{"erased": mark} for mark in marks], number > 13 and rng, prefix="")
-        timeline.expect(end + block.latency, done=1, too_many=len(places) > most)
+        timeline.expect(end + block.latency, done=1, o_too_many=len(places) > most)
         if len(places) <= most:  # the latest beat first, and within it the first lane
             places = sorted(places, key=lambda place: -(place // width))
-            unused = {f"o__{j}@{field.m}": 0 for j in range(len(places), most)}
-            entries = [field.order | field.pow(2, origin - place) for place in places]
+            unused = {f"o_erasure{j}&{field.order}": 0 for j in range(len(places), most)}
+            entries = {f"erasure{j}": field.order | field.pow(2, origin - at) for j, at in enumerate(places)}
             timeline.expect(end + block.latency, o=entries, **unused)
     play(block, timeline)

@@ -2,6 +2,7 @@
 
 import json
 import os
+from dataclasses import replace
 from itertools import combinations
 
 import cocotb
@@ -13,8 +14,8 @@ from cocotb.triggers import FallingEdge
 
 from hwgen.codes import load
 from hwgen.interface.options import Options
-from hwgen.rtl.trap import trap_core
-from hwgen.rtl.trap_weights import Ball, WeightTests
+from hwgen.rtl.trapping.datapath import cheapest_trapping
+from hwgen.rtl.trapping.weights import Ball, WeightTests
 
 HAMMING = [[column >> bit & 1 for column in range(1, 16)] for bit in range(4)]
 _COLUMNS = [*[rows for weight in (3, 5) for rows in combinations(range(8), weight)][:64], *zip(range(8))]
@@ -72,7 +73,7 @@ def run(bench, folder, code, options, cycles, count):
         word[list(leader or ())] ^= 1
         status.append((leader is None, len(leader or ())))
 
-    core = trap_core(code, options, cycles)
+    core = cheapest_trapping(code, replace(options, id_bits=2), cycles)
     assert core.interval <= cycles
     sent = expected[:, code.information_positions] if options.output == "message" else expected
     job = streams.save(folder, core, words, sent, bad.tolist(), status, options.on_failure == "keep")

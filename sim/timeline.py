@@ -23,7 +23,7 @@ class Timeline:
     def expect(self, clock, **ports):
         self.expected[clock].update(_flat(ports))
 
-    def send(self, clock, beats, rng=None, prefix="i__"):
+    def send(self, clock, beats, rng=None, prefix="i_"):
         """Drive a word's beats, each a dict of ports, with gaps if given an `rng`. Gives the last clock."""
         for beat in beats:
             clock += int(rng.choice([0, 0, 1, 4])) if rng else 0
@@ -35,7 +35,7 @@ class Timeline:
     def receive(self, clock, beats):
         """Expect a word's beats without gaps."""
         for at, beat in enumerate(beats):
-            self.expect(clock + at, o__data=beat, o__valid=1, o__last=at == len(beats) - 1)
+            self.expect(clock + at, o_data=beat, o_valid=1, o_last=at == len(beats) - 1)
 
     def rows(self, inputs, outputs):
         """For each clock, the value of every input and of the outputs that are known. `inputs` has widths."""
@@ -50,35 +50,32 @@ class Timeline:
         return rows
 
 
-def beats(word, width):
-    return np.pad(word, (0, -len(word) % width)).reshape(-1, width)
+def beats(word, width, bits):
+    """Each beat as a number, with the first lane lowest."""
+    rows = np.pad(word, (0, -len(word) % width)).reshape(-1, width).tolist()
+    return [sum(int(symbol) << lane * bits for lane, symbol in enumerate(row)) for row in rows]
 
 
-def numbered(prefix, values):
-    """The ports of a `Stage`."""
-    return {f"{prefix}{j}": value for j, value in enumerate(values)}
-
-
-def _flat(ports):
+def _flat(ports, prefix=""):
+    """A dict stands for a bundle of ports, and a list for an array of them."""
     for name, value in ports.items():
-        for index in np.ndindex(np.shape(value)):
-            yield "__".join([name, *map(str, index)]), int(np.asarray(value, object)[index])
+        if isinstance(value, dict) or np.ndim(value):
+            yield from _flat(value if isinstance(value, dict) else dict(enumerate(value)), f"{prefix}{name}_")
+        else:
+            yield f"{prefix}{name}", int(value)
 
 
 @cocotb.test()
 async def follows_the_timeline(dut):
     rows = json.loads(Path(json.loads(os.environ["BENCH"])["rows"]).read_text())
-    # A clock of reset, and one of rest: no beat may come in the first clock after a reset.
-    idle = dict.fromkeys(rows[0][0], 0)
-    for clock, (driven, expected) in enumerate([(idle, {}), (idle, {}), *rows], -2):
-        for port, value in (driven | {"clk": 0, "rst": clock == -2}).items():
+    for clock, (driven, expected) in enumerate([(dict.fromkeys(rows[0][0], 0), {}), *rows], -1):
+        for port, value in (driven | {"clk": 0, "rst": clock == -1}).items():
             if port in driven or hasattr(dut, port):
                 getattr(dut, port).value = value
         await Timer(1, "ns")
         for port, value in expected.items():
-            name, _, bit = port.partition("@")  # one bit of a port is PORT@BIT
-            seen = getattr(dut, name).value
-            assert (seen[int(bit)] if bit else seen) == value, f"{port} in clock {clock}"
+            name, _, mask = port.partition("&")  # some bits of a port are PORT&MASK
+            assert int(getattr(dut, name).value) & int(mask or -1) == value, f"{port} in clock {clock}"
         if hasattr(dut, "clk"):
             dut.clk.value = 1
         await Timer(1, "ns")

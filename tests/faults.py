@@ -36,7 +36,7 @@ def spoiled(core, role="decoder", logic="", **ports):
     return edited(
         core,
         role,
-        lambda text: text.replace(f"module {part.top}(", f"module {part.top}_true(") + "\n".join(lines),
+        lambda text: text.replace(f"module {part.top} (", f"module {part.top}_true (") + "\n".join(lines),
     )
 
 
@@ -54,24 +54,34 @@ MUTATIONS = [
     (r" \^ ", lambda found, rng: rng.choice([" | ", " & ", " ~^ "])),
     (r" & ", lambda found, rng: rng.choice([" | ", " ^ "])),
     (r" \| ", lambda found, rng: rng.choice([" & ", " ^ "])),
-    (r"= ~ ?", lambda found, rng: "= "),
+    (r"~", lambda found, rng: ""),
     (r"<= ", lambda found, rng: "<= ~"),
-    (r"(\d+)'h([0-9a-f]+)", _flip_a_bit),
+    (r"(\d+)'h([0-9a-f]+)(?![0-9a-f:])", _flip_a_bit),
     (rf"\? ({_OPERAND}) : ({_OPERAND});", lambda found, rng: f"? {found[2]} : {found[1]};"),
     (r"if \([^()]*\)", lambda found, rng: rng.choice(["if (1'b1)", "if (1'b0)"])),
     (r"(?<=\w)\[([1-9]\d*)\]", lambda found, rng: f"[{int(found[1]) - 1}]"),
-    (r"(?<=  assign )(\w+) = [^;]*;", lambda found, rng: f"{found[1]} = {rng.choice(['0', '~0'])};"),
+    (r"(\w+) = [^;]*;", lambda found, rng: f"{found[1]} = {rng.choice(['0', '~0'])};"),
 ]
+
+
+def _logic(lines):
+    """The lines that synthesis makes gates of: no declarations, and nothing that only simulation sees."""
+    skipping = False
+    for at, line in enumerate(lines):
+        skipping = line.startswith(("`ifndef", "function", "module")) or skipping
+        if not skipping and not re.match(r"reg |wire [^=]*;|/\*| +\(\*", line):
+            yield at, line
+        skipping = skipping and not line.startswith(("`endif", "endfunction", ");"))
 
 
 def mutated(core, role, rng):
     """The core with one random fault in its logic, and the line before and after."""
     lines = core.sources[core.part(role).files[0]].decode().splitlines(keepends=True)
-    logic = [at for at, line in enumerate(lines) if line.startswith("  assign") or "<=" in line]
+    logic = {at: line.partition("//")[0] for at, line in _logic(lines)}
     places = []
     while not places:
         pattern, change = rng.choice(MUTATIONS)
-        places = [(at, found) for at in logic for found in re.finditer(pattern, lines[at])]
+        places = [(at, found) for at in logic for found in re.finditer(pattern, logic[at])]
     at, found = rng.choice(places)
     before = lines[at]
     lines[at] = before[: found.start()] + change(found, rng) + before[found.end() :]
@@ -131,7 +141,7 @@ def never_differs(core, other, role, work, seconds=10):
     part = core.part(role)
     old, new = (each.sources[part.files[0]].decode().splitlines(keepends=True) for each in (core, other))
     (at,) = [at for at, pair in enumerate(zip(old, new, strict=True)) if pair[0] != pair[1]]
-    if not (found := re.match(r"  assign (\w+) = (.*)", new[at])):
+    if not (found := re.match(r"(?:assign|wire)(?: \[\d+:0\])? (\w+) = (.*;)", new[at])):
         return False
     old[at] += (
         f"wire [$bits({found[1]})-1:0] changed = {found[2]}\nalways @* assert (changed == {found[1]});\n"

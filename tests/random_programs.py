@@ -3,6 +3,7 @@
 from random import Random
 
 from hwgen.programs.program import Builder, Sum
+from hwgen.rtl.algebraic.sum_of_products.computation import Function
 
 
 def random_program(field, nodes, seed, inputs=3, copies=True):
@@ -31,3 +32,8 @@ def random_program(field, nodes, seed, inputs=3, copies=True):
         step, operands = rng.choice(steps)
         rng.choice([values, unused]).append(step(*(operand() for _ in range(operands))))
     return builder.finish([builder.total(unused), values[-1], operand(), constant()])
+
+
+def as_function(program):
+    inputs, outputs = range(program.count("input")), range(len(program.outputs))
+    return Function(program, tuple(f"x{j}" for j in inputs), tuple(f"y{j}" for j in outputs))

@@ -53,6 +53,10 @@ def refusal(tmp_path, capsys):
         ("golay23 --arch ifbma --form groebner", ["--form groebner", "--arch locator"]),
         ("rs --n 7 --k 3 --form groebner", ["--form groebner", "binary"]),
         ("qr17 --width 18", ["--width 18", "1 to 17"]),
+        ("qr17 --bus bytes --width 4", ["--bus bytes", "--width 4", "multiple of 8"]),
+        ("qr17 --bus bytes --width 32", ["--width 32", "1 to 24"]),
+        ("rs --n 7 --k 3 --bus bytes --first-lane high", ["--first-lane high", "--bus bytes"]),
+        ("qr17 --id-bits 65", ["--id-bits 65", "64"]),
         ("qr17 --width 0", ["--width", "1 or more"]),
         ("qr17 --cycles 0", ["--cycles", "1 or more"]),
         ("rs --n 1023 --k 1019 --width 500", ["--width 500", "at most 409"]),
@@ -96,7 +100,7 @@ def test_a_budget_past_the_limit_of_area_names_one_within_it(cycles, refusal, tm
     command = "rs --n 15 --k 7 --arch ifbma --width 5"
     code = cores.load("rs --n 15 --k 7")
     fast, slow = (
-        designs.designs(code, designs.Options(arch="ifbma", width=5, cycles=each))[0].core.luts
+        designs.decoders(code, designs.Options(arch="ifbma", width=5, cycles=each))[0].datapath.cost.luts
         for each in (3, 100)
     )
     monkeypatch.setattr(designs, "MAX_LUTS", round((fast + slow) / 2))
@@ -164,6 +168,6 @@ def test_the_ports_keep_one_order(command, tmp_path):
     stream = ["tdata", "tvalid", "tready", "tlast", "tuser"]
     order = ["clk", "rst", *(f"{side}_axis_{name}" for side in "sm" for name in stream), "frame_error"]
     for part in core.parts:
-        listed = re.search(rf"module {part.top}\(([^)]*)\)", core.sources[part.files[0]].decode())[1]
+        listed = re.search(rf"(?s)module {part.top} \((.*?)\n\);", core.sources[part.files[0]].decode())[1]
         has = {"clk", *part.inputs, *part.outputs}
-        assert re.findall(r"\w+", listed) == [port for port in order if port in has]
+        assert re.findall(r"put +wire [][\d: ]*(\w+)", listed) == [port for port in order if port in has]

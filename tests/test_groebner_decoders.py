@@ -17,7 +17,7 @@ from hwgen.formulas import Formula
 from hwgen.formulas.search.orbits import count_orbits
 from hwgen.interface.options import Options
 from hwgen.model import choose_method, decode
-from hwgen.rtl.recipe_groebner import by_weight
+from hwgen.rtl.algebraic.recipes.locator import by_weight
 
 WAYS = [("newton", "auto"), ("groebner", "auto"), ("locator", "groebner"), ("ifbma", "groebner")]
 
@@ -74,7 +74,7 @@ def test_refusals_come_before_any_word(method):
 @pytest.mark.parametrize(("name", "options"), [("golay23", {}), ("bch", {"n": 15, "k": 5})])
 def test_the_hardwares_program_gives_every_locator_with_no_division(name, options):
     code = load(name, **options)
-    program, errors = by_weight(code).program, patterns.correctable(code)
+    program, errors = by_weight(code).computation.function.program, patterns.correctable(code)
     locator = program.run(list(patterns.syndromes(code, errors, code.base_set).T))
     np.testing.assert_array_equal(np.column_stack(locator), patterns.locators(code, errors))
     assert not program.count("inverse")

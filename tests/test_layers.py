@@ -8,7 +8,18 @@ from importlib.metadata import packages_distributions
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["interface", "algebra", "codes", "formulas", "programs", "model", "rtl", "flow", "cli", "__main__"]  # the lowest first
+LAYERS = [
+    "interface",
+    "algebra",
+    "codes",
+    "formulas",
+    "programs",
+    "model",
+    "rtl",
+    "flow",
+    "cli",
+    "__main__",
+]  # the lowest first
 FIRST_USERS = {"amaranth": "rtl", "cocotb": "flow", "cocotb_tools": "flow"}
 
 

@@ -5,13 +5,13 @@ from functools import reduce
 from operator import xor
 
 import pytest
-from amaranth import Module
-from amaranth.lib.wiring import Component, In, Out
+from amaranth.lib.wiring import In, Out
 
 from hwgen import GF, _tools
 from hwgen.flow.checks import sby
 from hwgen.rtl import Multiplier
-from hwgen.rtl.arithmetic import horner_step
+from hwgen.rtl.base.block import Block, Design
+from hwgen.rtl.gf.multiplier import horner_step
 from hwgen.rtl.verilog import emit
 
 DEFINITION = """module proof(input [{m}-1:0] a, b);
@@ -103,12 +103,15 @@ def test_the_parallel_multiplier(field, tmp_path):
 
 @pytest.mark.parametrize(("m", "digit"), [(8, 1), (13, 4)])
 def test_a_step_of_the_serial_multiplier(m, digit, tmp_path):
-    class Step(Component):
-        def elaborate(self, platform):
-            module = Module()
-            module.d.comb += self.o.eq(horner_step(module, GF(2**m), self.total, [(self.b, self.a)]))
-            return module
+    class Step(Design):
+        purpose = "One step."
 
-    step = Step({"a": In(m), "b": In(digit), "total": In(m), "o": Out(m)})
+        def ports(self):
+            return {"a": In(m), "b": In(digit), "total": In(m), "o": Out(m)}
+
+        def build(self, module, io):
+            module.d.comb += io.o.eq(horner_step(module, GF(2**m), io.total, {"a": (io.b, io.a)}, "total"))
+
+    step = Block(Step())
     shifted = [([("total", i)], i + digit) for i in range(m)]
     assert normal_forms(step, tmp_path) == reduced(GF(2**m), products(m, digit) + shifted)

@@ -1,9 +1,7 @@
 """A synthesised netlist passes the same bench as the Verilog that it came from."""
 
-import re
 from dataclasses import replace
 from importlib.resources import files
-from pathlib import Path
 
 import cores
 import pytest
@@ -11,20 +9,24 @@ import pytest
 from hwgen import _tools
 from hwgen.flow.checks.verify import verify_part
 
-MANUAL = Path(__file__).parents[1] / "docs/hardware.md"
-
 
 @pytest.mark.full
 @pytest.mark.parametrize(
-    ("command", "cell"), [("qr31 --arch ifbma", "SB_LUT4"), ("rs --n 100 --k 96 --arch ifbma", "SB_RAM40_4K")]
+    ("command", "cell"),
+    [
+        ("qr31 --arch ifbma", "SB_LUT4"),
+        # Tables of 7, 9 and 10 bits, and microcode: none fills its block RAMs by itself.
+        ("rs --n 40 --k 34 --field-poly 0x89", "SB_RAM40_4K"),
+        ("rs --n 20 --k 16 --q 512", "SB_RAM40_4K"),
+        ("rs --n 20 --k 16 --q 1024", "SB_RAM40_4K"),
+        ("j83b-rs-128-122", "SB_RAM40_4K"),
+        ("qr41 --arch ifbma --cycles 205", "SB_RAM40_4K"),
+    ],
 )
 def test_the_ice40_netlist(command, cell, tmp_path):
     core = cores.generate(command, tmp_path)
     part = core.part("decoder")
-    # The manual's recipe, which keeps a table in block RAM from a fault of Yosys.
-    (recipe,) = re.findall(r"(?s)```yosys\n(.*?)```", MANUAL.read_text("utf-8"))
-    steps = recipe.replace("TOP", part.top).splitlines()
-    script = "; ".join([f"read_verilog {part.files[0]}", *steps, "write_verilog -noattr netlist.v"])
+    script = f"read_verilog {part.files[0]}; synth_ice40 -top {part.top}; write_verilog -noattr netlist.v"
     assert _tools.find("yosys").run("-q", "-p", script, cwd=core.folder).status == 0
     netlist = (core.folder / "netlist.v").read_bytes()
     assert cell.encode() in netlist

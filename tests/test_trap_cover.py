@@ -9,7 +9,7 @@ from hwgen._errors import InputError, LimitError
 from hwgen.codes import load
 from hwgen.formulas.covers import covers
 from hwgen.interface.options import Options
-from hwgen.rtl.trap import trap_core
+from hwgen.rtl.trapping.datapath import cheapest_trapping
 
 
 def untrapped(cover, t):
@@ -18,11 +18,11 @@ def untrapped(cover, t):
     supports = [support for weight in range(t + 1) for support in combinations(range(n), weight)]
     errors = np.array([(*support, *[n] * (t - len(support))) for support in supports])
     for _ in range(cover.shifts):
-        for view in cover.views:
-            columns = np.append((1 << np.arange(len(view.checks))) @ view.checks, 0)
+        for chosen in cover.sets:
+            columns = np.append((1 << np.arange(len(chosen.checks))) @ chosen.checks, 0)
             syndromes = np.bitwise_xor.reduce(columns[errors], axis=1)
-            residues = syndromes[:, None] ^ [np.bitwise_xor.reduce(columns[list(g)]) for g in view.guesses]
-            errors = errors[(np.bitwise_count(residues) + [len(g) for g in view.guesses] > t).all(axis=1)]
+            residues = syndromes[:, None] ^ [np.bitwise_xor.reduce(columns[list(g)]) for g in chosen.guesses]
+            errors = errors[(np.bitwise_count(residues) + [len(g) for g in chosen.guesses] > t).all(axis=1)]
         errors = np.append(cover.turn, n)[errors]
     return len(errors)
 
@@ -34,9 +34,9 @@ def test_every_cover_traps_every_pattern(name, clocks):
     for cover in covers(code, clocks):
         assert cover.shifts <= clocks
         assert untrapped(cover, code.t) == 0
-        for view in cover.views:
-            assert (view.checks[:, view.outside] == np.eye(code.n - code.k)).all()
-            assert not set(view.outside) & set().union(*view.guesses)
+        for chosen in cover.sets:
+            assert (chosen.checks[:, chosen.outside] == np.eye(code.n - code.k)).all()
+            assert not set(chosen.outside) & set().union(*chosen.guesses)
 
 
 @pytest.mark.parametrize("name", ["qr41", "qr47"])
@@ -47,7 +47,7 @@ def test_a_cover_of_necklaces_traps_all_their_shifts(name):
 
 def test_golay_covers_are_as_small_as_the_textbook_decoders():
     def fewest(code, clocks):
-        return min(sum(len(view.guesses) for view in cover.views) for cover in covers(code, clocks))
+        return min(sum(len(chosen.guesses) for chosen in cover.sets) for cover in covers(code, clocks))
 
     assert fewest(load("golay23"), 23) == 3  # Kasami's
     assert fewest(load("golay24"), 1) == 26
@@ -61,9 +61,9 @@ def test_no_shifts_where_shortening_raised_the_radius():
 
 def test_more_clocks_buy_a_smaller_core():
     code = load("qr41")
-    cores = [trap_core(code, Options(width=41), cycles) for cycles in (1, 8, 41, 600)]
+    cores = [cheapest_trapping(code, Options(width=41), cycles) for cycles in (1, 8, 41, 600)]
     assert [core.interval for core in cores] == sorted({core.interval for core in cores})
-    assert [core.luts for core in cores] == sorted((core.luts for core in cores), reverse=True)
+    assert [core.cost.luts for core in cores] == sorted((core.cost.luts for core in cores), reverse=True)
 
 
 @pytest.mark.parametrize(
@@ -76,9 +76,9 @@ def test_more_clocks_buy_a_smaller_core():
 )
 def test_limits(name, cycles, message):
     with pytest.raises(LimitError, match=message):
-        trap_core(load(name), Options(), cycles)
+        cheapest_trapping(load(name), Options(), cycles)
 
 
 def test_symbols_must_be_bits():
     with pytest.raises(InputError, match="binary"):
-        trap_core(load("rs", n=7, k=3), Options(), 7)
+        cheapest_trapping(load("rs", n=7, k=3), Options(), 7)

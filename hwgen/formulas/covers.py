@@ -42,7 +42,7 @@ class InformationSet:
 
 @dataclass(frozen=True, eq=False)
 class Cover:
-    """Information sets to try on each of `shifts` words, where position p of one is position `turn[p]` of the next.
+    """Information sets to try on `shifts` words, where position p of one is `turn[p]` of the next.
 
     A cover that shifts has one set, and its positions are those of the unshortened code.
     """

@@ -1,4 +1,4 @@
-"""The blocks of a decoder as public components, for a design of one's own. docs/api.md describes their ports."""
+"""The blocks of a decoder as public components, for a design of one's own. See docs/api.md."""
 
 from __future__ import annotations
 
@@ -110,10 +110,10 @@ class SumOfProducts(_PublicStage):
 
 
 class Ifbma(_PublicStage):
-    """The inverse-free Berlekamp-Massey algorithm for `t` errors, folded to take a word every `cycles` clocks.
+    """The inverse-free Berlekamp-Massey algorithm for `t` errors, at a word every `cycles` clocks.
 
-    It reads `i.s1` to `i.s{2t}` at `start`, or only the odd ones if the word is `binary`. At `done`, `o` has the
-    locator `lambda0` to `lambda{t}`, its `length`, and `uncorrectable` if that would be above t.
+    It reads `i.s1` to `i.s{2t}` at `start`, or only the odd ones if the word is `binary`. At `done`, `o` has
+    the locator `lambda0` to `lambda{t}`, its `length`, and `uncorrectable` if that would be above t.
     """
 
     def __init__(self, field: Field, t: int, binary: bool = False, cycles: int = 1) -> None:
@@ -126,8 +126,8 @@ class Ifbma(_PublicStage):
 class ChienSearch(PublicBlock):
     """Which positions of a cyclic code's word are in error, `width` of them a clock, in the order sent.
 
-    It reads the locator `i.lambda0` to `i.lambda{t}` at `start`. From `latency` clocks later, while `valid` is
-    high, `roots` has a bit for each lane; `last` marks the last beat. The next `start` may come a word later.
+    It reads the locator `i.lambda0` to `i.lambda{t}` at `start`. From `latency` clocks later, while `valid`
+    is high, `roots` has a bit for each lane; `last` marks the last beat. Throughput: a beat a clock.
     """
 
     def __init__(self, code: CyclicCode, width: int = 1) -> None:

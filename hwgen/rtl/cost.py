@@ -194,7 +194,7 @@ def rom_luts(depth: int) -> float:
 def sparse_rom(table: Array) -> Cost:
     """A table of bits that a counter walks. Equal columns are built once, and a lone 1 is a gate."""
     ones = np.unique(table, axis=1).sum(axis=0)
-    held = registers(np.count_nonzero(ones))
+    held = registers(int(np.count_nonzero(ones)))
     if len(table) <= RING_PERIOD:
         return logic(float(((ones + 1) // 3).sum())) + held
     whole = (1 << len(table).bit_length()) / 8 - 1  # a tree of LUTs with two address bits' worth at each leaf

@@ -6,6 +6,7 @@ from typing import Any
 
 from amaranth import Const, Module, Value
 
+from hwgen.codes import CyclicCode
 from hwgen.codes.generalised import GeneralisedReedSolomon
 from hwgen.interface.options import Options
 from hwgen.rtl.algebraic.chien.evaluation import middle_lane
@@ -57,7 +58,7 @@ class AlgebraicDecoder(Datapath):
             "syndromes", syndromes(code, recipe.known, frame.width, self._origin) if recipe.known else 1
         )
         erasures = None
-        if equation and equation.erasures:
+        if equation and equation.erasures and isinstance(code, CyclicCode):
             gamma = code.locator_field.pow(code.beta, recipe.step)
             erasures = ErasureList(equation, gamma, frame, self._origin, code.body)
         pipeline.add("erasures", erasures or 0)

@@ -26,6 +26,7 @@ from hwgen.rtl.base.logic import (
 )
 from hwgen.rtl.base.notes import plural, section, signal
 from hwgen.rtl.base.stream import Frame
+from hwgen.rtl.syndromes.accumulator import Accumulator
 from hwgen.rtl.syndromes.cyclic import Remainder
 from hwgen.rtl.syndromes.tabulated import by_name, syndromes
 
@@ -90,6 +91,7 @@ class Recheck(Design):
     purpose = "Checks that the corrected word is a codeword, as far as nothing else has shown it."
 
     def __init__(self, code: AlgebraicCode, zeros: frozenset[int], width: int) -> None:
+        self._sums: Accumulator
         if isinstance(code, CyclicCode):
             self._sums = Remainder(code, replace(code.parent, zeros=zeros).generator, width)
         else:

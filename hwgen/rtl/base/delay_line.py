@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from hwgen.rtl import cost
 from hwgen.rtl.base.block import Design, Ports, place
-from hwgen.rtl.base.counter import Counter, lfsr_next
+from hwgen.rtl.base.counter import Counter, counter_states, lfsr_next
 from hwgen.rtl.base.logic import register, update
 from hwgen.rtl.base.memory import Ram
 from hwgen.rtl.base.notes import plural, signal
@@ -80,12 +80,13 @@ class _InBlockRam(DelayLine):
 
     def build(self, m: Module, io: Any) -> None:
         read_address = Counter(m, self.latency - 1, "read_address", io.shift).state
+        behind = counter_states(self.latency - 1)[-1]
         ram = place(
             m,
             "ram",
             Ram(self._depth, self._bits, block=True),
             write=io.shift,
-            write_address=register(m, read_address, "write_address", when=io.shift),
+            write_address=register(m, read_address, "write_address", when=io.shift, reset=behind),
             write_data=io.i,
             enable=io.shift,
             read_address=read_address,

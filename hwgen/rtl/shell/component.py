@@ -15,7 +15,7 @@ _HANDSHAKE = ("valid", "ready")
 
 
 class StreamCore(PublicBlock):
-    """The signature has the Verilog's ports. `i_stream` and `o_stream` are the same as `amaranth.lib.stream`s.
+    """The signature has the Verilog's ports. `i_stream` and `o_stream` offer them as `amaranth.lib.stream`.
 
     A payload has a field for each port but the handshake: `data`, `last`, and any of `keep`, `id` and `user`.
     """

@@ -24,9 +24,12 @@ class Freeze(EnableInserter):
         fragment.statements[domain] = _StatementList(map(self._frozen, fragment.statements[domain]))
 
     def _frozen(self, statement: Statement) -> Switch:
-        if isinstance(statement, Switch) and [case[0] for case in statement.cases] == [("1",)]:
-            if all(
-                isinstance(each, Assign) and isinstance(each.rhs, Const) for each in statement.cases[0][1]
-            ):
-                return Switch(statement.test & ~self._stalled, statement.cases)
+        if _is_clear(statement):
+            return Switch(statement.test & ~self._stalled, statement.cases)
         return Switch(self._running, [(1, [statement], None)])
+
+
+def _is_clear(statement: Statement) -> bool:
+    if not isinstance(statement, Switch) or [case[0] for case in statement.cases] != [("1",)]:
+        return False
+    return all(isinstance(each, Assign) and isinstance(each.rhs, Const) for each in statement.cases[0][1])

@@ -41,8 +41,8 @@ class CyclicSyndromes(Accumulator):
             list(indices),
             diagonal([scaling(field, field.pow(beta, j * width)) for j in exponents]),
             bit_matrix(images.reshape(-1, len(indices)), field.m),
-            purpose=f"Syndromes: S_j is the sum of r[s] * beta^(j * ({origin} - s)) over the symbols r[s] in the "
-            f"order sent, with beta = {beta:#x} in GF(2^{field.m}) modulo {field.poly:#x}.",
+            purpose=f"Syndromes: S_j is the sum of r[s] * beta^(j * ({origin} - s)) over the symbols "
+            f"r[s] in the order sent, with beta = {beta:#x} in GF(2^{field.m}) modulo {field.poly:#x}.",
             length=code.body,
             mask=code.mask,
             skew=skew,

@@ -23,8 +23,8 @@ class WordCorrection(Design):
     """Takes the `word` and its `error` at `start`, and sends the positions `sent` of their sum.
 
     `found` and `weight` come `lag` clocks after `start`. `veto`, at `start`, fails the word all the same, and
-    with `undoes` it then leaves as it came. Latency: 1 clock, or more if the verdict would miss the last beat.
-    Throughput: a word every `interval` clocks.
+    with `undoes` it then leaves as it came.
+    Latency: 1 clock, or more if the verdict would miss the last beat. Throughput: a word an `interval`.
     """
 
     purpose = "Adds the trapped errors to the word, and sends it. With its last beat come failed and count."

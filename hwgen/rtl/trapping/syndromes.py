@@ -26,7 +26,7 @@ def syndrome_names(cover: Cover) -> dict[str, int]:
 
 
 class SetSyndromes(Design):
-    """Takes the beats `i`, and the whole `word` at `start`, a clock after the last. `o` follows a clock later.
+    """Takes the beats `i`, and the whole `word` at `start`, a clock after the last. `o` follows it.
 
     `places` is where each position of the word lies, at the first step, among those of the cover.
     """
@@ -72,7 +72,7 @@ class FixedSyndromes(SetSyndromes):
 
 
 class ShiftingSyndrome(SetSyndromes):
-    """Meggitt's register: it is loaded with the word's remainder, and each step shifts the word cyclically."""
+    """Meggitt's register, loaded with the word's remainder. Each step shifts the word cyclically."""
 
     purpose = "The word's syndrome, and in each clock after it that of the word shifted cyclically once more."
 

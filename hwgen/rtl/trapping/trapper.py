@@ -26,11 +26,11 @@ from hwgen.rtl.trapping.syndromes import syndrome_names
 class Trapper(Design):
     """Takes a step in each clock from the one after `start`: `rounds` rounds of the cover's shifts.
 
-    With shifts it is Kasami's decoder: a ring of errors turns with the word, and takes in whatever is trapped.
-    Every hit is the same pattern, as only one lies within the radius, so hits are ORed and no hit means no
-    change. `error` has a bit for each of `places`, and `stray` says that the pattern reaches outside them, into
-    what was shortened. `found` and `weight` follow by `lag` clocks. `last_step` marks the last syndrome.
-    Latency, from the first syndrome: the steps and the guesses'. Throughput: a word in as many clocks as steps.
+    With shifts it is Kasami's decoder: a ring of errors turns with the word, and takes in whatever is
+    trapped. Every hit is the same pattern, as only one lies within the radius, so hits are ORed and no hit
+    means no change. `error` has a bit for each of `places`, and `stray` says that the pattern reaches outside
+    them, into what was shortened. `found` and `weight` follow by `lag` clocks. `last_step` marks the last
+    syndrome. Latency, from the first syndrome: the steps and the guesses'. Throughput: a step a clock.
 
     T. Kasami, "A decoding procedure for multiple-error-correcting cyclic codes", 1964.
     """

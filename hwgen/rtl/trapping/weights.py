@@ -56,8 +56,8 @@ class WeightTests(Design):
         luts = self._price(self._leaves) * (cost.SHARED_TESTS if len(tests) > 4 else 1)
         self.cost = cost.logic(luts, 2) + cost.registers(luts)  # nearly every LUT ends in a flip-flop
         self.purpose = (
-            f"{plural(len(tests), 'test')} of whether i differs from a constant in few enough bits. The counts of "
-            "differing bits are added in a tree, and saturate."
+            f"{plural(len(tests), 'test')} of whether i differs from a constant in few enough bits. "
+            "The counts of differing bits are added in a tree, and saturate."
         )
 
     def ports(self) -> Ports:

@@ -102,7 +102,7 @@ class Body:
             stem = re.sub(r"\d+", "", self._scope.names[net])
             return f"{'reg' if is_register else 'wire'} {vector(net.bits)}", stem, net.comment
 
-        lines = []
+        lines: list[str] = []
         for (kind, _, note), members in groupby(declared, family):
             group = list(members)
             lines += filter(None, [attributes(group[0])])

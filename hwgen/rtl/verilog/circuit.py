@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from hwgen.rtl.verilog.expressions import Expression, const, nets, substitute, whole
 
@@ -109,9 +109,9 @@ def _substitute(net: Net, known: dict[Net, Expression]) -> None:
     for update in net.updates:
         conditions = [substitute(each, known) for each in update.conditions]
         if all(each.value != 0 for each in conditions):
-            changed = {"target": substitute(update.target, known), "value": substitute(update.value, known)}
+            target, value = substitute(update.target, known), substitute(update.value, known)
             updates.append(
-                replace(update, conditions=tuple(x for x in conditions if x.value is None), **changed)
+                Update(update.order, tuple(x for x in conditions if x.value is None), target, value)
             )
     net.updates = updates
 
@@ -129,7 +129,7 @@ def _replacement(net: Net, top: Module) -> Expression | None:
 
 
 def _prune(top: Module) -> None:
-    waiting = [net for net in top.nets if net.direction]
+    waiting = [net for net in top.nets if net.direction and net.bits]
     live = set(waiting)
     while waiting:
         fresh = [net for net in nets(waiting.pop().expressions) if net not in live]

@@ -68,7 +68,7 @@ class _Branch:
 
 
 def _branches(updates: Sequence[Update], depth: int) -> list[_Branch]:
-    """Updates under the same condition share an `if`, wherever that lets none overtake one of its own target."""
+    """Updates under one condition share an `if`, unless one would then overtake another of its target."""
     branches: list[_Branch] = []
     for update in updates:
         condition = update.conditions[depth] if depth < len(update.conditions) else None

@@ -81,9 +81,7 @@ class _Library:
         ports += [Port(scope.names[net], True, net.bits, CLOCKING, "") for net in scope.borrowed]
         for direction in ("input", "output"):
             group, is_input = f"{direction.title()}s", direction == "input"
-            ports += [
-                Port(scope.names[x], is_input, x.bits, group, "") for x in scope.ports(direction) if x.bits
-            ]
+            ports += [Port(scope.names[x], is_input, x.bits, group, "") for x in scope.ports(direction)]
         return ports
 
 

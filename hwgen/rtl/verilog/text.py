@@ -124,7 +124,7 @@ class Printer:
 
 
 def _chain(x: Expression) -> tuple[str, list[Expression]] | None:
-    """The operator and operands of a · b · c, if `x` is printed so. Brackets keep the shape of other trees."""
+    """The operator and operands of a · b · c, if `x` is printed so. Other trees keep their brackets."""
     if x.operator in _BINARY:
         a, b = x.operands
         left = _chain(a) if x.operator != "==" else None

@@ -75,8 +75,8 @@ class Chien(Evaluation):
         for load, step in zip(self._loads.values(), self._steps.values(), strict=True):
             self.cost += cost.xors(np.hstack([load, step]), 1) if frame.beats > 1 else cost.xors(load)
         self.purpose = (
-            f"The Chien search: polynomials at x = gamma^(s - {origin}) for each position s in the order sent, "
-            f"with gamma = {gamma:#x}. Each term is multiplied by a constant from beat to beat."
+            f"The Chien search: polynomials at x = gamma^(s - {origin}) for each position s in the order "
+            f"sent, with gamma = {gamma:#x}. Each term is multiplied by a constant from beat to beat."
         )
 
     def build(self, m: Module, io: Any) -> None:

@@ -11,7 +11,7 @@ from hwgen.rtl.algebraic.sum_of_products.computation import Computation, Values
 
 
 def forney(code: AlgebraicCode, degree: int, evaluator: Sequence[int] = ()) -> Terms:
-    """The search for a locator lambda of this degree, with an evaluator omega whose terms have these exponents.
+    """The search for a locator of this degree, with an evaluator whose terms have these exponents.
 
     An error's value is the evaluator over the locator's odd part (G. D. Forney, "On decoding BCH codes",
     1965). A bit needs no division, and without an evaluator every error is 1. Dividing through by the middle

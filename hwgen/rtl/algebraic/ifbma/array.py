@@ -51,10 +51,11 @@ class IfbmaArray(Stage):
         )
         for part in (self.load, self._sequencer, self._factors, self._length, self._queue):
             self.cost += part.cost if part else FREE
+        results = "the locator lambda" + ", the evaluator omega" * (not equation.binary)
         self.purpose = (
             "The inverse-free Berlekamp-Massey algorithm, as Sarwate and Shanbhag's RiBM array: from "
-            f"{equation.syndromes} syndromes to the locator lambda{', the evaluator omega' * (not equation.binary)} "
-            f"and the length L. An iteration turns the rings delta and theta past {plural(folding.cells, 'cell')}."
+            f"{equation.syndromes} syndromes to {results} and the length L. An iteration turns the rings "
+            f"delta and theta past {plural(folding.cells, 'cell')}."
         )
 
     def build(self, m: Module, io: Any) -> None:

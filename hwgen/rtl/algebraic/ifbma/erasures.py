@@ -64,11 +64,12 @@ class ErasureList(Design):
             m, "The list is read in the clock after its last push, so that is when the next word's starts."
         )
         done = taps(m, io.last, self.latency, "last")[-1]
-        listed = signal(self._entry_bits * (most + 1), "listed", reset=0)
         if self._frame.width == 1:
-            pushed = Cat(beat.entries, gate(~done, listed[: -self._entry_bits]))
-            update(m, listed, pushed, when=beat.size | done)
+            newest = register(m, beat.entries, "newest", when=beat.size | done, reset=0)
+            listed = Cat(newest, older := signal(self._entry_bits * most, "older", reset=0))
+            update(m, older, listed[: len(older)], when=beat.size, clear=done)
         else:
+            listed = signal(self._entry_bits * (most + 1), "listed", reset=0)
             update(m, listed, self._merge(m, beat, gate(~done, listed), most + 1, "listed"))
         values = [*split(listed, self._entry_bits)[:most], listed[-1]]
         drive(m, io, done=done, o=dict(zip(self._equation.erasure_inputs, values, strict=True)))
@@ -84,8 +85,8 @@ class ErasureList(Design):
             if self._body <= frame.slots - frame.width + lane < frame.length:
                 own = gate(~io.last, own)
             erased = io.valid & io.erased[lane]
-            entry = gate(erased, Cat(own, HIGH)) if frame.width > 1 else Cat(own, erased)  # merges need zeros
-            entry = register(m, entry, f"lane{lane}_entry", reset=0)
+            entry = signal(self._entry_bits, f"lane{lane}_entry", reset=0)
+            update(m, entry, Cat(own, HIGH), clear=~erased)
             lanes.append(_Packed(entry, entry[-1]))
         return lanes
 

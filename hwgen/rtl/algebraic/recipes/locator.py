@@ -73,7 +73,8 @@ def by_weight(code: CyclicCode) -> Recipe:
     return Recipe(
         code=code,
         form="groebner",
-        summary=f"weight tests and a division-free locator for each weight ({terms} terms), then a Chien search",
+        summary=f"weight tests and a division-free locator for each weight ({terms} terms), "
+        "then a Chien search",
         known=known,
         computation=Computation(code.locator_field, tuple(known), locator, formulas),
         terms=forney(code, code.t),

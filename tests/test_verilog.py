@@ -1,0 +1,163 @@
+"""The printed Verilog: that it is the design, that it reads well, and that other flows take it."""
+
+import re
+from dataclasses import replace
+from functools import cache
+
+import cores
+import pytest
+from amaranth import ClockDomain, Module, Signal, tracer
+from amaranth.back import rtlil
+from amaranth.hdl._ir import PortDirection
+
+from hwgen import Options, _tools, generate
+from hwgen.flow.checks import sby
+from hwgen.flow.checks.verify import verify_part
+from hwgen.rtl import Decoder, Encoder
+from hwgen.rtl.verilog import emit
+from hwgen.rtl.verilog.scope import CLASH
+
+# Between them these have every kind of block, memory and reset.
+ARCHITECTURES = {
+    "ifbma": (
+        Decoder,
+        "rs --n 7 --k 3",
+        Options(arch="ifbma", erasures=True, framing="tlast", reset="async-low"),
+    ),
+    "sum of products": (Decoder, "qr31", Options(arch="ifbma", on_failure="flag", id_bits=2)),
+    "locator": (Decoder, "bch --n 15 --k 7 --extend 1", Options(arch="locator", width=8, bus="bytes")),
+    "trap": (Decoder, "golay24", Options(arch="trap", width=8, reset="sync-low")),
+    "encoder": (Encoder, "rs --n 7 --k 3 --extend 2 --mask 0x2d", Options(width=2, id_bits=3)),
+}
+MORE = {
+    "microcode": (Decoder, "qr31", Options(arch="ifbma", form="paper", cycles=2000)),
+    "block RAM": (Decoder, "rs --n 100 --k 96", Options(arch="ifbma")),
+    "step by step": (Decoder, "rs --n 15 --k 11", Options(arch="locator", output="message")),
+    "groebner": (Decoder, "qr17", Options(arch="locator", form="groebner")),
+    "round robin": (Decoder, "rs --n 7 --k 3", Options(arch="ifbma", width=7, erasures=True)),
+    "extended": (Decoder, "rs --n 7 --k 3 --extend 2", Options(cycles=100)),
+    "cauchy": (Decoder, "cauchy --q 16 --k 11", Options()),
+    "trap at once": (Decoder, "golay24", Options(arch="trap", width=24)),
+    "trap in turn": (Decoder, "qr41", Options(arch="trap", cycles=500)),
+    "matrix encoder": (Encoder, "cauchy --q 16 --k 11", Options()),
+}
+EVERY = ARCHITECTURES | MORE
+
+
+def component(name):
+    kind, command, options = EVERY[name]
+    return kind(cores.load(command), options)
+
+
+@cache
+def printed(name):
+    return emit(component(name), "printed", [])
+
+
+def for_synthesis(text):
+    return re.sub(r"(?s)`ifndef SYNTHESIS\n// synthesis translate_off\n.*?translate_on\n`endif", "", text)
+
+
+def by_amaranth(name):
+    """The same component through Amaranth's own back end, with the Verilog's clock and reset."""
+    core, top = component(name), Module()
+    style = core.options.reset
+    top.domains.sync = domain = ClockDomain(async_reset=style == "async-low")
+    top.submodules.core = core
+    pins = {"clk": domain.clk, "rst": domain.rst, "rst_n": Signal()}
+    if style != "sync-high":
+        top.d.comb += domain.rst.eq(~pins["rst_n"])
+    ports = {}
+    for port in core.design.listed:
+        pin = pins[port.name] if port.name in pins else getattr(core, port.name)
+        ports[port.name] = pin, PortDirection.Input if port.is_input else PortDirection.Output
+    return rtlil.convert(top, name="reference", ports=ports, emit_src=False)
+
+
+def equivalence(name, text, work):
+    """Whether all outputs agree in every clock, for all inputs, when both start with their data at zero."""
+    (work / "printed.v").write_text(text)
+    (work / "reference.il").write_text(by_amaranth(name))
+    script = [
+        "read_rtlil ../../reference.il; setattr -mod -unset top",
+        "read_verilog ../../printed.v",
+        "proc; flatten; memory -nordff; async2sync; setundef -zero -init",
+        "miter -equiv -flatten -make_assert reference printed miter",
+        "prep -top miter",
+    ]
+    return sby.prove(
+        work, script, "orpos; scleanup; scorr; dc2; scorr; addflop; pdr -T {seconds}", 120
+    ).status
+
+
+@pytest.mark.parametrize("name", [*ARCHITECTURES, *(pytest.param(x, marks=pytest.mark.full) for x in MORE)])
+def test_it_is_equivalent_to_amaranths_own(name, tmp_path):
+    assert equivalence(name, printed(name), tmp_path) == "proved"
+
+
+def test_the_proof_of_equivalence_can_fail(tmp_path):
+    wrong, changes = re.subn("<= parity1_next", "<= ~parity1_next", printed("encoder"))
+    assert changes == 1
+    assert equivalence("encoder", wrong, tmp_path) == "failed"
+
+
+@pytest.mark.parametrize("name", EVERY)
+def test_it_reads_well(name):
+    text = printed(name)
+    code = re.sub(r"//.*", "", text)
+    lists = re.findall(r"(?m)^ *(?:input |output )? *(?:wire|reg) +(?:\[\d+:0\] +)?(.*)", code)
+    declared = [
+        word for each in lists for word in re.findall(r"(?:^|, )([a-z_]\w*)", each.partition(" = ")[0])
+    ]
+    unchosen = [each for each in declared if re.search(rf"{CLASH}|^_|__|^(net|unnamed|signal|i|o)_?\d", each)]
+    assert len(declared) > 50 and unchosen == []
+    comments = re.findall(r"(?m)((?:^//.*\n)*)^module ", text)
+    assert len(comments) > 3 and all(each.count("\n") > 1 and "// Latency: " in each for each in comments)
+    assert code.count("always") < len(re.findall(r"\w+ <= ", code)) / 2
+    assert max(map(len, text.splitlines())) <= 120
+    assert not re.search(r"\binitial\b", for_synthesis(text))
+
+
+def test_no_name_comes_from_pythons_bytecode(monkeypatch):
+    """Amaranth names a signal after its variable by reading bytecode, which differs between Pythons."""
+    expected = {name: printed(name) for name in ("ifbma", "microcode", "block RAM", "trap")}
+    monkeypatch.setattr(tracer, "get_var_name", lambda *_, **__: "from_bytecode")
+    assert [name for name in expected if emit(component(name), "printed", []) != expected[name]] == []
+
+
+def without_initial_values(text):
+    """As an ASIC flow sees it. The outputs that mean nothing at the time are masked, since they may be x."""
+    text = re.sub(r"(?m)^reg .*", lambda line: re.sub(r" = \d+'[hb]\w+", "", line[0]), for_synthesis(text))
+    for port, shown in {"tdata": "m_axis_tvalid", "tlast": "m_axis_tvalid", "tuser": "m_axis_tlast"}.items():
+        text = re.sub(rf"(?s)(assign m_axis_{port} = )(.*?);", rf"\1{shown} ? \2 : 0;", text, count=1)
+    return text
+
+
+@pytest.mark.parametrize(
+    ("command", "options"),
+    [
+        ("dvb-rs-204-188", Options()),
+        ("golay24", Options(width=8, id_bits=2)),
+        *(pytest.param(command, options, marks=pytest.mark.full) for _, command, options in EVERY.values()),
+    ],
+)
+def test_it_works_with_no_initial_value(command, options, tmp_path):
+    core = generate(cores.load(command), options, tmp_path)
+    bare = {name: without_initial_values(text.decode()).encode() for name, text in core.sources.items()}
+    assert not any(re.search(rb"(?m)^initial|^reg [^/\n]*=", text) for text in bare.values())
+    for part in core.parts:
+        outcome = verify_part(replace(core, sources=bare), part, words=12)
+        assert outcome["passed"], outcome["failure"]
+
+
+@pytest.mark.parametrize("timescale", ["", "`timescale 1ns / 1ps\n"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_verilator_takes_it_beside_any_users_file(timescale, order, tmp_path):
+    """It stops where only some modules have a timescale."""
+    (tmp_path / "printed.v").write_text(printed("encoder"))
+    (tmp_path / "user.v").write_text(
+        f"{timescale}module user(input clk);\n  printed core(.clk(clk));\nendmodule\n"
+    )
+    flags = ["--lint-only", "-Wno-PINMISSING", "--default-language", "1364-2005", "--top-module", "user"]
+    done = _tools.find("verilator").run(*flags, *["user.v", "printed.v"][::order], cwd=tmp_path)
+    assert done.status == 0, done.output
