@@ -81,7 +81,7 @@ def equivalence(name, text, work):
     script = [
         "read_rtlil ../../reference.il; setattr -mod -unset top",
         "read_verilog ../../printed.v",
-        "proc; flatten; memory -nordff; async2sync; setundef -zero -init",
+        "proc; flatten; memory -nordff; async2sync; setundef -zero -init -undriven",
         "miter -equiv -flatten -make_assert reference printed miter",
         "prep -top miter",
     ]
