@@ -8,6 +8,7 @@ from hwgen.cli import main
 from hwgen.flow.checks.lint import lint
 from hwgen.flow.checks.verify import verify_part
 from hwgen.flow.folder.core import Core
+from hwgen.interface.options import options_of
 
 _HSIAO = [*[rows for weight in (3, 5) for rows in combinations(range(8), weight)][:64], *zip(range(8))]
 MATRICES = {
@@ -31,10 +32,14 @@ def generate(command, folder):
     """The core, once its core.json is seen to state the hardware options that were asked for."""
     assert main(arguments(command, folder)) == 0
     core, words = Core.open(folder / "core"), shlex.split(command)
-    asked, decoder = dict(zip(words, [*words[1:], None], strict=True)), core.manifest["decoder"]
-    for key in ("arch", "width", "first_lane", "on_failure", "output", "framing"):
-        assert asked.get("--" + key.replace("_", "-")) in (None, "auto", str(decoder[key]))
-    assert decoder["erasures"] == ("--erasures" in asked)
+    asked = dict(zip(words, [*words[1:], None], strict=True))
+    for role in core.roles:
+        for option in options_of(role):
+            stated = core.manifest[role].get(option.name)
+            if isinstance(option.default, bool):
+                assert stated == (option.flag in asked)
+            elif option.name != "form":  # an architecture with no formula has no form
+                assert asked.get(option.flag) in (None, "auto", str(stated))
     for part in core.parts:
         assert part.cycles_per_word <= int(asked.get("--cycles", part.cycles_per_word))
     return core

@@ -143,7 +143,7 @@ def test_each_kind_of_fault_in_general(command, send, tmp_path):
     core = cores.generate(command, tmp_path)
     code, faults, cases = core.code, Faults(core.code), []
     for _ in range(16):
-        for kind, error, erased, left in faults.round(core.part("decoder").erasures):
+        for kind, error, erased, left in faults.round(core.part("decoder").options.erasures):
             (sent,) = brute_force.random_codewords(code, 1, faults.rng)
             decoded = None if left is None else sent ^ left[: code.n]
             cases.append((kind, sent ^ error[: code.n], erased, decoded))

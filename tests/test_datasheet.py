@@ -11,10 +11,12 @@ import pytest
 from hwgen import _tools, codes
 from hwgen.cli import main
 from hwgen.flow.checks.verify import verify
-from hwgen.flow.folder.core import Core, Part
+from hwgen.flow.folder.core import Core
+from hwgen.flow.folder.part import Part
 from hwgen.flow.generate import generate
 from hwgen.flow.report.datasheet import diagram, waveform
 from hwgen.flow.report.datasheet.facts import _miscorrection
+from hwgen.flow.results import store
 from hwgen.interface.options import Options
 
 MARKUP = '</pre><script>alert("&amp;")</script>{{ 7 * 7 }}'
@@ -177,7 +179,7 @@ def test_the_waveform_shows_a_word_being_corrected(verified):
     ],
 )
 def test_the_waveform_of_a_message_marks_the_messages_corrections(width, given, got, marked):
-    part = Part("decoder", "top", [], 1, width, "high", 7, 9, output="message")
+    part = Part("decoder", "top", [], 1, Options(width=width, first_lane="high", output="message"), 7, 9)
     ports = {port: ["0"] * 20 for port in part.inputs | part.outputs}
     for side, start, beats in ("s", 2, given.split()), ("m", 11, got.split()):
         for end, values in {"tdata": beats, "tvalid": "1" * len(beats), "tready": "1" * len(beats)}.items():
@@ -190,11 +192,11 @@ def test_the_waveform_of_a_message_marks_the_messages_corrections(width, given, 
 
 def test_results_of_older_verilog_are_not_shown(folder):
     before = Core.open(folder)
-    before.store("synth-gowin", SYNTHESIS)
+    store(before, "synth-gowin", SYNTHESIS)
     assert "4321" in Page(folder).text()
     source = folder / "rtl/a_decoder.v"
     source.write_text(source.read_text().replace(" ^ ", " | "))
-    before.store("synth-xilinx", SYNTHESIS)  # a run that began before the edit
+    store(before, "synth-xilinx", SYNTHESIS)  # a run that began before the edit
     page = Page(folder)
     assert "not been verified" in page.text("verdict") and "rtl/a_decoder.v" in page.text("edited")
     assert "4321" not in page.text() and page.find("decoder-clk") is None
@@ -215,11 +217,11 @@ def test_a_luckier_run_does_not_hide_a_failure(folder, caplog):
     passed = core.results()["verify-icarus"]
     failure = {"passed": False, "decoder": {"top": "a", "passed": False, "failure": "a rare word"}}
     for result in (passed | failure, passed, passed):
-        core.store("verify-icarus", result)
+        store(core, "verify-icarus", result)
         assert "FAILED" in Page(folder).text("verdict") and "a rare word" in Page(folder).text()
     assert "verify-icarus-failed.json" in caplog.text
     (folder / "results/verify-icarus-failed.json").unlink()
-    core.store("verify-icarus", passed)
+    store(core, "verify-icarus", passed)
     assert "passed" in Page(folder).text("verdict")
 
 
@@ -235,8 +237,8 @@ def test_text_stays_text(folder):
     (folder / "core.json").write_text(json.dumps(manifest))
     core = Core.open(folder)
     failure = {"passed": False, "decoder": {"top": "a", "passed": False, "failure": f"{MARKUP}\ud800"}}
-    core.store("verify-verilator", core.results()["verify-icarus"] | failure)
-    core.store("synth-gowin", SYNTHESIS | {"device": MARKUP})
+    store(core, "verify-verilator", core.results()["verify-icarus"] | failure)
+    store(core, "synth-gowin", SYNTHESIS | {"device": MARKUP})
     page = Page(folder)
     assert "<script" not in page.source and "49" not in page.text("verdict")
     for tag in ("title", "h1", "li", "pre", "h3"):
@@ -254,10 +256,10 @@ def test_a_code_files_text_stays_a_comment_in_the_verilog(tmp_path):
 def test_damaged_files_cost_no_result_and_no_file_of_the_users(folder, caplog):
     core = Core.open(folder)
     (folder / "datasheet.html").write_text("my notes")
-    core.store("synth-ecp5", {"decoder": []})
+    store(core, "synth-ecp5", {"decoder": []})
     assert "synth-ecp5" in Page(folder).text("unreadable") and "passed" in Page(folder).text("verdict")
     assert (folder / "datasheet.html.edited").read_text() == "my notes"
     (folder / "core.json").write_text(json.dumps(core.manifest | {"datasheet": {"blocks": 1}}))
-    core.store("synth-gowin", SYNTHESIS)
+    store(core, "synth-gowin", SYNTHESIS)
     assert "synth-gowin" in core.results() and not (folder / "datasheet.html").exists()
     assert "no datasheet" in caplog.text

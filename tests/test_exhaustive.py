@@ -52,6 +52,13 @@ def test_a_run_that_is_out_of_reach_is_refused_with_its_size(tmp_path, capsys):
     assert not core.results()
 
 
+@pytest.mark.parametrize(("only", "size"), [("decoder", "correctable patterns"), ("encoder", "messages")])
+def test_build_refuses_such_a_run_before_it_generates(only, size, tmp_path, capsys):
+    command = ["build", "rs", "--n", "31", "--k", "23", "--only", only, "--exhaustive"]
+    assert main([*command, "--out", str(tmp_path / "core")]) == 2
+    assert size in capsys.readouterr().err and not (tmp_path / "core").exists()
+
+
 @pytest.mark.parametrize("remainder", [0x03, pytest.param(0x0B, marks=pytest.mark.full)])
 def test_a_fault_in_one_coset_alone_is_found(tmp_path, remainder):
     """The first coset has two errors for its leader, and the second is past the radius."""

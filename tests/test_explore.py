@@ -49,7 +49,7 @@ def fake_synthesis(monkeypatch, outcomes):
 
 
 def test_the_choices_span_architectures_and_speeds(code):
-    choices = exploring.plan(code, "gowin", 12, 10_000, {})
+    choices = exploring.select(code, "gowin", 12, 10_000, {})
     assert len(choices) == len(set(choices)) == 12
     assert {choice.options.arch for choice in choices} == {"ifbma", "locator", "trap"}
     assert {choice.options.width for choice in choices} == {1, 2, 4, 8, 15}
@@ -68,7 +68,7 @@ def test_the_choices_span_architectures_and_speeds(code):
     ],
 )
 def test_given_options_stay_fixed(code, fixed):
-    choices = exploring.plan(code, "gowin", 99, 10_000, fixed)
+    choices = exploring.select(code, "gowin", 99, 10_000, fixed)
     assert len(choices) > 1
     for choice in choices:
         assert asdict(choice.options).items() >= fixed.items()

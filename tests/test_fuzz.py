@@ -13,7 +13,7 @@ from test_readers import MATRICES, WORDS, read
 from hwgen._errors import InputError
 from hwgen.cli.arguments import options_from
 from hwgen.codes import load, words
-from hwgen.codes.codefile import HARDWARE_KEYS
+from hwgen.interface.options import OPTIONS
 
 pytestmark = pytest.mark.parametrize(
     ("seed", "count"), [(1, 600), *(pytest.param(seed, 6000, marks=pytest.mark.full) for seed in (2, 3))]
@@ -107,6 +107,6 @@ def test_code_files(seed, count, tmp_path):
     for data in mutants(CODE_FILES, seed, count):
         path.write_bytes(data)
         with read_or_refused(data):
-            options_from(Namespace(code=str(path), **dict.fromkeys(HARDWARE_KEYS)))
+            options_from(Namespace(code=str(path), **dict.fromkeys(OPTIONS)))
             codes.append(load(path))
     assert_usable(codes, count)

@@ -18,6 +18,7 @@ from hwgen.cli import main
 from hwgen.flow import generate as generating
 from hwgen.flow import jobs
 from hwgen.flow.folder.core import Core
+from hwgen.flow.results import store
 from hwgen.interface.options import Options
 
 HAMMING = ["bch", "--n", "7", "--k", "4"]
@@ -139,7 +140,7 @@ def test_an_interrupt_that_lands_in_a_finaliser_still_stops_the_run(tmp_path, mo
 
 def test_results_last_as_long_as_their_verilog(folder):
     core = Core.open(folder)
-    core.store("synth-ecp5", {"lut": 1})
+    store(core, "synth-ecp5", {"lut": 1})
     (folder / "results/mine.json").write_text("[]")
     assert generating.generate(core.code, Options(width=2), folder, "tiny").results().keys() == {"synth-ecp5"}
     assert generating.generate(core.code, Options(width=2), folder, "other").results() == {}
@@ -160,10 +161,17 @@ def with_key(section, key, value):
     [
         (lambda manifest: json.dumps(manifest)[:-9], "not JSON"),
         (lambda manifest: "[]", 'no "format"'),
-        (with_key(None, "format", 2), "has format 2.*upgrade hwgen"),
+        (with_key(None, "format", 3), "has format 3.*upgrade hwgen"),
         (with_key(None, "encoder", None), 'no record "encoder"'),
         (with_key("decoder", "width", "2"), '"width" must be a positive integer'),
         (with_key("decoder", "width", 99), '"width" is above n'),
+        (with_key("decoder", "erasures", 1), '"erasures" must be false or true'),
+        (with_key("decoder", "first_lane", None), '"first_lane" must be "low" or "high"'),
+        (with_key("encoder", "reset", "async-high"), '"reset" must be "sync-high" or'),
+        (with_key("encoder", "id_bits", 65), '"id_bits" must be an integer from 0 to 64'),
+        (with_key("encoder", "bus", "bytes"), '"width" must be whole bytes'),
+        (with_key("encoder", "interface", "plain"), '"interface" must be "stream"'),
+        (lambda manifest: json.dumps(manifest).replace('"encoder": {', '"other": {'), 'no record "encoder"'),
         (with_key("decoder", "top", "a; b"), '"top" must be a Verilog identifier'),
         (with_key("decoder", "files", ["rtl/../../other.v"]), "inside the folder"),
         (with_key("decoder", "files", ["rtl/gone.v"]), r"cannot read .*gone\.v"),

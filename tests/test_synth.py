@@ -61,6 +61,21 @@ def test_an_accumulator_has_its_known_size(tmp_path, target):
     assert 1000 / (path["logic_ns"] + path["routing_ns"]) == pytest.approx(figures["mhz"], rel=0.02)
 
 
+def test_a_register_is_named_among_those_of_its_always_block(tmp_path):
+    body = """
+      reg [11:0] earlier, total, later;
+      wire [11:0] an_alias = total;
+      always @(posedge clk) begin
+        earlier <= s_axis_tdata;
+        total <= an_alias + earlier;
+        later <= total;
+      end
+      assign m_axis_tdata = later;
+    """
+    path = synth(probe(tmp_path, 12, body), "ice40", roles=["encoder"])["encoder"]["critical_path"]
+    assert path["from"] in ("probe.earlier", "probe.total") and path["to"] == "probe.total"
+
+
 def test_a_design_too_large_for_the_device_keeps_its_counts(tmp_path):
     """It also has more ports than the device has pins, which must not matter."""
     result = synth(probe(tmp_path, 300, MEMORY.format(depth=40 * 256)), "ice40", roles=["encoder"])

@@ -182,6 +182,11 @@ def test_a_slow_core_gets_a_short_run_that_still_has_every_weight(plain):
     assert {word.kind[0] for word in job.words if re.match(r"\d error", word.kind)} == set("01234")
 
 
+def test_one_word_asked_for_still_gives_every_weight(plain):
+    job = vectors.make_job(plain, plain.part("decoder"), words=1)
+    assert {word.kind[0] for word in job.words if re.match(r"\d error", word.kind)} == set("01234")
+
+
 def test_decoys_have_the_syndromes_that_they_are_named_for():
     code = codes.load("rs", n=10, k=7)  # t = 1, so the shortened part's decoy has no other error
     field, seen = code.field, set()

@@ -7,12 +7,10 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from hwgen._errors import InputError
+from hwgen.interface.options import OPTIONS, Option, Options
 
 if TYPE_CHECKING:
     from hwgen.codes import Code
-    from hwgen.interface.options import Options
-
-FORMS = ("auto", "paper", "minimal", "rational", "groebner")
 
 # Values stay text here: `load` reads them, as it reads those of a code file.
 _CODE_OPTIONS = {
@@ -37,18 +35,6 @@ _CODE_OPTIONS = {
     "to_wire_basis": ("LIST", "the wire symbols for alpha^0, alpha^1, ..., or ccsds for its dual basis"),
 }
 
-_HARDWARE_OPTIONS: dict[str, dict[str, Any]] = {
-    "arch": {"choices": ("auto", "ifbma", "locator", "trap"), "help": "the decoder's architecture"},
-    "form": {"choices": FORMS, "help": "the form of its formulas"},
-    "width": {"type": int, "metavar": "W", "help": "symbols a clock, 1 to n (default 1)"},
-    "cycles": {"type": int, "metavar": "C", "help": "the most clocks between the starts of two words"},
-    "first_lane": {"choices": ("low", "high"), "help": "the first symbol's lane (default: high for bits)"},
-    "erasures": {"action": argparse.BooleanOptionalAction, "help": "take erasure flags on s_axis_tuser"},
-    "on_failure": {"choices": ("keep", "flag"), "help": "keep a failed word as it came, or only flag it"},
-    "output": {"choices": ("word", "message"), "help": "what the decoder gives"},
-    "framing": {"choices": ("count", "tlast"), "help": "what ends a word"},
-}
-
 
 def add_code_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
@@ -71,13 +57,16 @@ def add_hardware_arguments(
     parser: argparse.ArgumentParser, title: str = "hardware options (the first choice is the default)"
 ) -> None:
     group = parser.add_argument_group(title)
-    for key, settings in _HARDWARE_OPTIONS.items():
-        group.add_argument("--" + key.replace("_", "-"), **settings)
+    for option in OPTIONS.values():
+        settings: dict[str, Any] = {"type": int, "metavar": option.metavar}
+        if isinstance(option.default, bool):
+            settings = {"action": argparse.BooleanOptionalAction}
+        elif option.choices:
+            settings = {"choices": option.choices}
+        group.add_argument(option.flag, help=option.help, **settings)
 
 
 def options_from(args: argparse.Namespace) -> Options:
-    from hwgen.interface.options import Options
-
     return Options(**given_options(args))
 
 
@@ -86,8 +75,8 @@ def given_options(args: argparse.Namespace) -> dict[str, Any]:
     from hwgen.codes.codefile import is_code_file, read_code_file
 
     stored = read_code_file(args.code).hardware if is_code_file(args.code) else {}
-    chosen = {key: _stored_value(key, value, f"{args.code}: {key}") for key, value in stored.items()}
-    return chosen | {key: value for key in _HARDWARE_OPTIONS if (value := getattr(args, key)) is not None}
+    chosen = {key: _stored_value(OPTIONS[key], value, f"{args.code}: {key}") for key, value in stored.items()}
+    return chosen | {key: value for key in OPTIONS if (value := getattr(args, key)) is not None}
 
 
 def add_target_argument(parser: argparse.ArgumentParser) -> None:
@@ -108,13 +97,12 @@ def at_least(least: int) -> Callable[[str], int]:
     return parse
 
 
-def _stored_value(key: str, value: Any, what: str) -> Any:
+def _stored_value(option: Option, value: Any, what: str) -> Any:
     from hwgen.codes.notation import integer, quote, spelled
 
-    settings = _HARDWARE_OPTIONS[key]
-    if "type" in settings:
+    if not option.choices:
         return integer(value, what)
-    choices = {choice: choice for choice in settings.get("choices", ())} or {"true": True, "false": False}
+    choices = {str(choice).lower(): choice for choice in option.choices}
     if (choice := spelled(value).lower()) not in choices:
         raise InputError(f"{what} must be {' or '.join(choices)}, not {quote(value)}")
     return choices[choice]

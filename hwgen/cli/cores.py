@@ -19,7 +19,8 @@ from hwgen.cli.arguments import (
 )
 
 if TYPE_CHECKING:
-    from hwgen.flow.folder.core import Core
+    from hwgen.codes import Code
+    from hwgen.interface.options import Options
 
 _Handler = Callable[[argparse.Namespace], int]
 _BENCH_WORDS = 2000  # more than these are quicker to compile natively than to run under cocotb
@@ -62,7 +63,7 @@ def _add_checks(parser: argparse.ArgumentParser) -> None:
         "--words",
         type=at_least(1),
         metavar="N",
-        help="how many random words (default: to suit the core); "
+        help="how many random words, and at least one of each kind (default: to suit the core); "
         f"with --exhaustive, or past {_BENCH_WORDS}, they run in the native harness",
     )
     parser.add_argument("--seed", type=at_least(0), default=1, metavar="S", help="which words (default 1)")
@@ -92,12 +93,20 @@ def _checks_from(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def _build(args: argparse.Namespace) -> int:
+    checks = _checks_from(args)
+    code, options = _request_from(args)
+
+    from hwgen.flow.checks.exhaustive import workloads
     from hwgen.flow.checks.verify import verify
+    from hwgen.flow.generate import design, generate
     from hwgen.flow.report import summary
     from hwgen.flow.synthesis.synth import synth
 
-    checks = _checks_from(args)
-    core = _write_core(args)
+    if checks["exhaustive"]:
+        workloads(
+            code, design(code, options), args.words
+        )  # refuses what is out of reach, with nothing written
+    core = generate(code, options, args.out, args.name)
     verified = verify(core, **checks)
     lines = [*summary.describe_core(core), "", *summary.describe_verification(verified)]
     try:
@@ -109,24 +118,23 @@ def _build(args: argparse.Namespace) -> int:
 
 
 def _generate(args: argparse.Namespace) -> int:
+    code, options = _request_from(args)
+
+    from hwgen.flow.generate import generate
     from hwgen.flow.report.summary import describe_core
 
-    print("\n".join(describe_core(_write_core(args))))
+    print("\n".join(describe_core(generate(code, options, args.out, args.name))))
     return 0
 
 
-def _write_core(args: argparse.Namespace) -> Core:
+def _request_from(args: argparse.Namespace) -> tuple[Code, Options]:
     from hwgen.flow.folder.names import check_name
 
     if args.name is not None:
         check_name(args.name)  # before any slow work on the code
     if args.out == "":
         raise InputError("--out is empty: name a folder, or leave it out")
-    code, options = code_from(args), options_from(args)
-
-    from hwgen.flow.generate import generate
-
-    return generate(code, options, args.out, args.name)
+    return code_from(args), options_from(args)
 
 
 def _verify(args: argparse.Namespace) -> int:

@@ -10,7 +10,8 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from hwgen._errors import InputError
-from hwgen.cli.arguments import FORMS, add_code_arguments, code_from
+from hwgen.cli.arguments import add_code_arguments, code_from
+from hwgen.interface.options import FORMS
 
 if TYPE_CHECKING:
     from hwgen.codes import CyclicCode

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 from hwgen._errors import InputError
 from hwgen.cli.arguments import add_code_arguments, add_hardware_arguments, code_from, options_from
+from hwgen.interface.options import Options, roles
 
 if TYPE_CHECKING:
     from hwgen.codes import Code
-    from hwgen.interface.options import Options
 
 
 def register(subparsers: Any) -> None:
@@ -102,9 +102,11 @@ def _plan(code: Code, options: Options) -> Iterator[str]:
 
 
 def _hardware(code: Code, options: Options) -> Iterator[str]:
-    from hwgen.interface.options import Options
-    from hwgen.rtl import choices
+    from hwgen.rtl import Encoder, choices
 
+    if "decoder" not in roles(options):
+        yield from Encoder(code, options).describe()
+        return
     try:
         designs = choices(code, options)
     except InputError as refusal:

@@ -81,7 +81,7 @@ def _explore(args: argparse.Namespace) -> int:
 
     code, fixed = code_from(args), given_options(args)
     folder = _folder(args, code, explore.Exploration)
-    choices = explore.plan(
+    choices = explore.select(
         code, args.target, args.most or explore.MOST, args.max_luts or explore.MAX_LUTS, fixed
     )
     rows: list[dict[str, Any]] = []

@@ -12,18 +12,8 @@ from typing import Any
 from hwgen._errors import InputError, LimitError
 from hwgen.codes import text
 from hwgen.codes.notation import quote
+from hwgen.interface.options import OPTIONS
 
-HARDWARE_KEYS = (
-    "arch",
-    "form",
-    "width",
-    "cycles",
-    "first_lane",
-    "erasures",
-    "on_failure",
-    "output",
-    "framing",
-)
 _MAX_CHARACTERS = 1 << 23
 _ASSIGNMENT = re.compile(r"\s*(?P<key>[\w-]+)\s*=(?P<value>[^#]*)(?:#.*)?")
 _TELLTALES = {"zeros": "cyclic", "generator": "cyclic", "locations": "cauchy", "check_matrix": "linear"}
@@ -60,7 +50,7 @@ def read_code_file(path: str | Path) -> CodeFile:
     matrix = options.get("check_matrix")
     if isinstance(matrix, str) and "\n" not in matrix and not matrix.lstrip().startswith("["):
         options["check_matrix"] = Path(path).parent / matrix
-    hardware = {key: options.pop(key) for key in HARDWARE_KEYS if key in options}
+    hardware = {key: options.pop(key) for key in OPTIONS if key in options}
     return CodeFile(code, options, hardware)
 
 

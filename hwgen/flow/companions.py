@@ -1,10 +1,8 @@
-"""What goes beside the Verilog so that a core stands alone: its benches, a Makefile and a FuseSoC file."""
+"""What goes beside the Verilog so that a core stands alone: benches, a Makefile, VHDL and a FuseSoC file."""
 
 from __future__ import annotations
 
-import json
 import re
-from importlib.resources import files
 from random import Random
 
 import numpy as np
@@ -13,62 +11,66 @@ from hwgen import __version__
 from hwgen.flow.checks import vectors
 from hwgen.flow.checks.bench.words import Job
 from hwgen.flow.folder.core import Core
+from hwgen.flow.templates import template
 
-
-def bench_files() -> dict[str, bytes]:
-    """The cocotb bench, as the package `bench`."""
-    sources = [entry for entry in files("hwgen.flow.checks.bench").iterdir() if entry.name.endswith(".py")]
-    return {f"bench/{entry.name}": entry.read_text("utf-8").encode() for entry in sources}
+_LOOP_WORDS = 8
 
 
 def companions(core: Core) -> dict[str, bytes]:
     code, name = core.code, core.manifest["name"]
     jobs = {part.role: vectors.make_job(core, part) for part in core.parts}
-    summary = f"Encoder and decoder for the ({code.n},{code.k},{code.d}) code {code.name}"
+    values = {
+        "name": name,
+        "version": __version__,
+        "code": f"({code.n},{code.k},{code.d}) code {code.name}",
+        "parts": core.parts,
+        "roles": core.roles,
+    }
+    vhdl = f"{name}_pkg.vhd"
     texts = {
-        "Makefile": _fill("Makefile.in", name=name),
-        f"{name}.core": _fill(
-            "fusesoc.core.in",
-            name=name,
-            version=__version__,
-            description=json.dumps(summary),
+        "Makefile": template("Makefile.in").render(values),
+        f"{name}.core": template("fusesoc.core.in").render(values, vhdl=vhdl),
+        vhdl: template("package.vhd.in").render(
+            values, package=_vhdl_identifier(f"{name}_pkg"), identifier=_vhdl_identifier
         ),
         **{f"bench/{role}.json": vectors.dump(job) for role, job in jobs.items()},
-        **_loop(core, jobs["encoder"], jobs["decoder"]),
+        **_loop(core, jobs),
     }
-    return bench_files() | {path: text.encode() for path, text in texts.items()}
+    return vectors.bench_files() | {path: text.encode() for path, text in texts.items()}
 
 
-def _loop(core: Core, encoder: Job, decoder: Job) -> dict[str, str]:
-    """The bench in plain Verilog. Each word takes t errors, so the answer is the word that was sent."""
-    code, part, random, words = core.code, core.part("decoder"), Random(1), encoder.words[:8]
-    errors = np.zeros((len(words), code.n), np.int64)
+def _vhdl_identifier(name: str) -> str:
+    """VHDL takes an underscore only between two other characters, but anything between backslashes."""
+    return name if re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9])*", name) else f"\\{name}\\"
+
+
+def _loop(core: Core, jobs: dict[str, Job]) -> dict[str, str]:
+    """The bench in plain Verilog. A word takes t errors before the decoder, which must undo them."""
+    code, random = core.code, Random(1)
+    chain = sorted(core.parts, key=lambda part: part.role == "decoder")
+    first, last = jobs[chain[0].role], jobs[chain[-1].role]
+    messages = vectors.messages(code, _LOOP_WORDS, random)
+    words = code.encode(messages)
+    errors = np.zeros((_LOOP_WORDS * ("decoder" in jobs), code.n), np.int64)
     for error in errors:
         places = random.sample(range(code.n), code.t)
         error[places] = [random.randrange(1, code.field.order) for _ in places]
-    codewords = [np.array(encoder.parse(word.expected or "")) for word in words]
     rows = [
-        *(word.given for word in words),
-        *(decoder.show(error.tolist()) for error in errors),
-        *(vectors.decoder_output(code, part, decoder, word) for word in codewords),
+        *(messages if "encoder" in jobs else words).tolist(),
+        *errors.tolist(),
+        *(vectors.output_of(code, chain[-1], word) + [1] * last.padding_ones for word in words),
     ]
-    verilog = _fill(
-        "loop.v.in",
+    verilog = template("loop.v.in").render(
         name=core.manifest["name"],
-        bits=part.width * part.symbol_bits,
-        words=len(words),
-        errors=code.t,
-        patience=(len(words) + 2) * sum(job.latency + job.cycles_per_word for job in (encoder, decoder)),
-        message_beats=encoder.beats_in,
-        word_beats=decoder.beats_in,
-        output_beats=decoder.beats_out,
-        erasure_port=f" .s_axis_tuser({part.width}'d0)," if part.erasures else "",
+        chain=chain,
+        words=_LOOP_WORDS,
+        errors=code.t if "decoder" in jobs else 0,
+        patience=(_LOOP_WORDS + 2) * sum(part.latency + part.cycles_per_word for part in chain),
+        input_beats=first.beats_in,
+        output_beats=last.beats_out,
+        noise_beats=last.beats_in if "decoder" in jobs else 0,
+        input_keep=first.last_keep_in,
+        output_keep=last.last_keep_out,
     )
-    beats = "".join(" ".join(f"{beat.data:x}" for beat in decoder.pack(row)) + "\n" for row in rows)
+    beats = "".join(" ".join(f"{beat.data:x}" for beat in last.pack(row)) + "\n" for row in rows)
     return {"bench/loop.v": verilog, "bench/loop.hex": beats}
-
-
-def _fill(template: str, **values: object) -> str:
-    """The template with each @{key} replaced. Make, YAML and Verilog all use the usual marks."""
-    text = (files("hwgen.flow") / "templates" / template).read_text("utf-8")
-    return re.sub(r"@\{(\w+)\}", lambda match: str(values[match[1]]), text)

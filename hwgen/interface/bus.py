@@ -22,6 +22,11 @@ class Bus:
         return self.options.bus == "bytes"
 
     @property
+    def width_step(self) -> int:
+        """The width is a multiple of this: bits on a bus of bytes come eight at a time."""
+        return BYTE if self.has_keep and self.symbol_bits == 1 else 1
+
+    @property
     def lane_bits(self) -> int:
         """The bits of tdata that a symbol takes. It lies in the low ones."""
         whole_bytes = self.has_keep and self.symbol_bits > 1

@@ -49,7 +49,7 @@ def _option(default: Any, text: str, *choices: Any, **facts: Any) -> Any:
 
 
 _DECODER = ("decoder",)
-_FORMS = ("auto", "paper", "minimal", "rational", "groebner")
+FORMS = ("auto", "paper", "minimal", "rational", "groebner")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +59,7 @@ class Options:
     arch: str = _option(
         "auto", "the decoder's architecture", "auto", "ifbma", "locator", "trap", roles=_DECODER
     )
-    form: str = _option("auto", "the form of its formulas", *_FORMS, roles=_DECODER)
+    form: str = _option("auto", "the form of its formulas", *FORMS, roles=_DECODER)
     width: int = _option(1, "symbols a clock, 1 to n (default 1)", metavar="W", roles=ROLES)
     cycles: int | None = _option(None, "the most clocks between the starts of two words", metavar="C")
     first_lane: str | None = _option(
@@ -100,6 +100,12 @@ class Options:
 
 
 OPTIONS = {each.name: Option(each.name, each.default, **each.metadata) for each in fields(Options)}
+NEWEST_FORMAT = max(each.format for each in OPTIONS.values())
+
+
+def options_of(role: str) -> list[Option]:
+    """Those that shape this part."""
+    return [each for each in OPTIONS.values() if role in each.roles]
 
 
 def roles(options: Options) -> tuple[str, ...]:
@@ -115,7 +121,7 @@ def for_role(options: Options, role: str) -> Options:
 
 def record(options: Options, role: str) -> dict[str, Any]:
     """What core.json states of a part's options. A count of 0 means that the option is not in use."""
-    values = {name: getattr(options, name) for name, each in OPTIONS.items() if role in each.roles}
+    values = {each.name: getattr(options, each.name) for each in options_of(role)}
     used = {name: value for name, value in values.items() if value or OPTIONS[name].choices}
     return {"interface": "stream", "output": "word"} | used
 

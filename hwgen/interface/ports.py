@@ -8,6 +8,7 @@ from hwgen.interface.bus import BYTE, Bus
 from hwgen.interface.options import Options
 
 STATUS_BITS = 16
+CLOCK = "clk"
 CLOCKING, INPUT, OUTPUT, STATUS = "Clock and reset", "AXI4-Stream input", "AXI4-Stream output", "Status"
 
 
@@ -22,10 +23,22 @@ class Port:
     """It is a bus, even where it has one bit."""
 
 
+def is_reset_asynchronous(options: Options) -> bool:
+    return options.reset.startswith("async")
+
+
+def is_reset_low(options: Options) -> bool:
+    return options.reset.endswith("low")
+
+
+def reset_kind(options: Options) -> str:
+    timing = "an asynchronous" if is_reset_asynchronous(options) else "a synchronous"
+    return f"{timing} reset, active {'low' if is_reset_low(options) else 'high'}"
+
+
 def reset_port(options: Options) -> Port:
-    timing, level = options.reset.split("-")
-    meaning = f"{'a' * (timing == 'async')}synchronous reset, active {level}: it empties the core"
-    return Port("rst" if level == "high" else "rst_n", True, 1, CLOCKING, meaning)
+    meaning = f"{reset_kind(options)}: it empties the core"
+    return Port("rst_n" if is_reset_low(options) else "rst", True, 1, CLOCKING, meaning)
 
 
 def ports(role: str, options: Options, symbol_bits: int) -> list[Port]:
@@ -36,9 +49,9 @@ def ports(role: str, options: Options, symbol_bits: int) -> list[Port]:
     given = f"the corrected {options.output}" if decodes else "the codeword"
     status = f"with tlast: bit 0 is failure, and bits {STATUS_BITS - 1}:1 count the symbols changed"
     listed = [
-        Port("clk", True, 1, CLOCKING, "everything moves on its rising edge"),
+        Port(CLOCK, True, 1, CLOCKING, "everything moves on its rising edge"),
         reset_port(options),
-        Port("s_axis_tdata", True, bus.data_bits, INPUT, f"{taken}, {_layout(bus)}", True),
+        Port("s_axis_tdata", True, bus.data_bits, INPUT, f"{taken}, {layout(bus)}", True),
         Port("s_axis_tkeep", True, keep_bits, INPUT, "ignored, since the length is fixed", True),
         Port("s_axis_tvalid", True, 1, INPUT, "a beat is offered"),
         Port("s_axis_tready", False, 1, INPUT, "the core takes it"),
@@ -60,10 +73,12 @@ def ports(role: str, options: Options, symbol_bits: int) -> list[Port]:
 _ERASED = "a bit a lane, high where the symbol is erased"
 
 
-def _layout(bus: Bus) -> str:
+def layout(bus: Bus) -> str:
+    """Where the symbols lie in tdata, in words."""
     width, noun = bus.options.width, "bit" if bus.symbol_bits == 1 else "symbol"
+    own = f", each in the low {bus.symbol_bits} of {bus.lane_bits} bits" * (bus.lane_bits > bus.symbol_bits)
     if width == 1:
-        return f"a {noun} a beat"
+        return f"a {noun} a beat{own}"
     if bus.has_keep and bus.symbol_bits == 1:
         return f"{width} bits a beat, from the lowest byte's top bit on"
-    return f"{width} {noun}s a beat, the first in the {bus.options.first_lane} lane"
+    return f"{width} {noun}s a beat, the first in the {bus.options.first_lane} lane{own}"

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import logging
 import tempfile
+from collections.abc import Mapping
 from decimal import Decimal
 from math import comb
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from hwgen import _tools
 from hwgen._errors import InputError, LimitError
 from hwgen.codes import Code
 from hwgen.flow.checks.harness import Failure, Harness
-from hwgen.flow.folder.core import Core, Part
+from hwgen.flow.folder.core import Core
+from hwgen.flow.folder.part import Part
+from hwgen.flow.results import store
+from hwgen.interface.options import Options
 
 log = logging.getLogger(__name__)
 
@@ -24,8 +28,17 @@ MAX_CLOCKS = 10**10
 MAX_WORDS = 10**15
 _SAMPLED_MESSAGES = 10_000
 
-Plan = dict[str, int]
+Workload = dict[str, int]
 """How many words each of the harness's sources gives."""
+
+
+class Paced(Protocol):
+    """A part of a core folder, or the component that it is yet to be made from."""
+
+    @property
+    def options(self) -> Options: ...
+    @property
+    def cycles_per_word(self) -> int: ...
 
 
 def count_patterns(code: Code, erasures: bool) -> int:
@@ -37,50 +50,57 @@ def count_patterns(code: Code, erasures: bool) -> int:
     )
 
 
-def plan(core: Core, words: int | None = None) -> dict[str, Plan]:
+def workloads(code: Code, parts: Mapping[str, Paced], words: int | None = None) -> dict[str, Workload]:
     """What each part is to be run on: `words` at random, or else everything. Raises LimitError."""
-    code, decoder = core.code, core.part("decoder")
-    if words is not None:
-        if not 1 <= words <= MAX_WORDS:
-            raise InputError(f"--words must be from 1 to 10^15, not {words}")
-        return {"decoder": {"sample": words}, "encoder": {"sample": min(words, _SAMPLED_MESSAGES)}}
-    sources = {"patterns": count_patterns(code, decoder.erasures)}
-    if (cosets := code.field.order ** (code.n - code.k)) <= MAX_COSETS:
-        sources["cosets"] = max(cosets - count_patterns(code, False), 0)  # the patterns reach the others
-    if (clocks := sum(sources.values()) * decoder.cycles_per_word) > MAX_CLOCKS:
-        raise LimitError(
-            f"an exhaustive run is out of reach: {decoder.top} has {_amount(sources['patterns'])} "
-            f"correctable patterns, the run would take {_amount(clocks)} clocks, and the limit is "
-            f"{MAX_CLOCKS:,}. Add --words N to run a random sample of N words at the same speed"
-        )
+    if words is not None and not 1 <= words <= MAX_WORDS:
+        raise InputError(f"--words must be from 1 to 10^15, not {words}")
     messages = code.field.order**code.k
-    # Every message, as long as the encoder does not become the larger part of the run.
-    in_reach = messages <= MAX_MESSAGES and messages * core.part("encoder").cycles_per_word <= max(
-        clocks, 10**7
-    )
-    return {
-        "decoder": sources,
-        "encoder": {"messages": messages} if in_reach else {"sample": _SAMPLED_MESSAGES},
-    }
+    if "decoder" not in parts:
+        if words is None:
+            _check_reach(f"{_amount(messages)} messages", messages * parts["encoder"].cycles_per_word)
+        return {"encoder": {"sample": words} if words else {"messages": messages}}
+    encoder = {"sample": min(words or _SAMPLED_MESSAGES, _SAMPLED_MESSAGES)}
+    if words:
+        decoder = {"sample": words}
+    else:
+        decoder = {"patterns": count_patterns(code, parts["decoder"].options.erasures)}
+        if (cosets := code.field.order ** (code.n - code.k)) <= MAX_COSETS:
+            decoder["cosets"] = max(cosets - count_patterns(code, False), 0)  # the patterns reach the others
+        clocks = sum(decoder.values()) * parts["decoder"].cycles_per_word
+        _check_reach(f"{_amount(decoder['patterns'])} correctable patterns", clocks)
+        # Every message, as long as the encoder does not become the larger part of the run.
+        affordable = max(clocks, 10**7) // parts["encoder"].cycles_per_word if "encoder" in parts else 0
+        if messages <= min(affordable, MAX_MESSAGES):
+            encoder = {"messages": messages}
+    return {role: decoder if role == "decoder" else encoder for role in parts}
+
+
+def _check_reach(size: str, clocks: int) -> None:
+    if clocks > MAX_CLOCKS:
+        raise LimitError(
+            f"an exhaustive run is out of reach: the code has {size}, the run would take {_amount(clocks)} "
+            f"clocks, and the limit is {MAX_CLOCKS:,}. Add --words N to run a random sample of N words at "
+            "the same speed"
+        )
 
 
 def exhaust(core: Core, words: int | None = None, seed: int = 1) -> dict[str, Any]:
-    """Carry out `plan`, and store the result: as "exhaustive", or as "sample" if `words` is given."""
-    plans = plan(core, words)
+    """Run the `workloads`, and store the result: as "exhaustive", or as "sample" if `words` is given."""
+    loads = workloads(core.code, {part.role: part for part in core.parts}, words)
     with tempfile.TemporaryDirectory(prefix="hwgen-harness-") as work:
         try:
             harness = Harness(core, Path(work))
         except Failure as failure:
             parts = {part.role: _failed(part, failure) for part in core.parts}
         else:
-            parts = {part.role: run_part(harness, core, part, plans[part.role], seed) for part in core.parts}
+            parts = {part.role: run_part(harness, core, part, loads[part.role], seed) for part in core.parts}
     result = {
         "passed": all(part["passed"] for part in parts.values()),
         "simulator_version": _tools.find("verilator").version,
         "seed": seed,
         **parts,
     }
-    core.store(result_name(words), result)
+    store(core, result_name(words), result)
     return result
 
 
@@ -88,7 +108,7 @@ def result_name(words: int | None) -> str:
     return "exhaustive" if words is None else "sample"
 
 
-def run_part(harness: Harness, core: Core, part: Part, sources: Plan, seed: int = 1) -> dict[str, Any]:
+def run_part(harness: Harness, core: Core, part: Part, sources: Workload, seed: int = 1) -> dict[str, Any]:
     """One part's share of `exhaust`. It stores nothing."""
     words = sum(sources.values())
     log.info("running %s on %s words", part.top, f"{words:,}")
@@ -99,7 +119,7 @@ def run_part(harness: Harness, core: Core, part: Part, sources: Plan, seed: int 
     outcome = {"top": part.top, "passed": True, "exhaustive": "sample" not in sources}
     if "patterns" in sources:
         cosets = core.code.field.order ** (core.code.n - core.code.k) if "cosets" in sources else None
-        outcome |= {"patterns": sources["patterns"], "erasures": part.erasures, "cosets": cosets}
+        outcome |= {"patterns": sources["patterns"], "erasures": part.options.erasures, "cosets": cosets}
     return outcome | {"words": words, "clocks": clocks}
 
 

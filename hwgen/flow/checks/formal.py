@@ -6,17 +6,21 @@ import logging
 import tempfile
 from collections.abc import Iterable
 from contextlib import suppress
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from hwgen import _tools
 from hwgen._errors import InputError
 from hwgen._integers import ceil_div
-from hwgen.flow.checks import sby, vectors
+from hwgen.flow import templates
+from hwgen.flow.checks import sby
 from hwgen.flow.folder import ledger
-from hwgen.flow.folder.core import RESULTS, Core, Part
+from hwgen.flow.folder.core import Core
+from hwgen.flow.folder.names import RESULTS
+from hwgen.flow.folder.part import Part
+from hwgen.flow.results import store
 from hwgen.flow.synthesis import netlist
+from hwgen.interface.ports import OUTPUT, is_reset_asynchronous
 
 log = logging.getLogger(__name__)
 
@@ -27,15 +31,15 @@ PROPERTIES = {
     "none_lost": ("no word is lost", sby.REACHABILITY),
     "takes_input": ("a beat on offer is taken", sby.REACHABILITY),
 }
-"""The claim and the engine for each property of templates/properties.v."""
+"""The claim and the engine for each property of templates/properties.v.in."""
 
 
 def prove(core: Core, seconds: int = TIME_LIMIT) -> dict[str, Any]:
-    """Try every property on both parts, for about `seconds` each, and store the result."""
+    """Try every property on each part, for about `seconds` each, and store the result."""
     tools = {"yosys": _tools.find("abc").version}
     parts = {part.role: prove_part(core, part, seconds) for part in core.parts}
     result = {"passed": all(part["passed"] for part in parts.values()), "tools": tools, **parts}
-    core.store("formal", result)
+    store(core, "formal", result)
     return result
 
 
@@ -48,12 +52,12 @@ def prove_part(
         work = Path(folder)
         core.copy_sources(part, work / "core")
         (work / "part.v").write_text(netlist.adapter("hwgen_part", {"": part}))
-        (work / "properties.v").write_bytes((files("hwgen.flow") / "templates/properties.v").read_bytes())
+        (work / "properties.v").write_text(_properties(core, part))
         for name in names:
             claim, engine = PROPERTIES[name]
             log.info("proving of %s that %s", part.top, claim)
             try:
-                verdict = sby.prove(work, _script(core, part, name), engine, seconds)
+                verdict = sby.prove(work, _script(part, name), engine, seconds)
             except sby.Unreadable as error:
                 failures.append(f"Yosys cannot read the Verilog\n{str(error).removeprefix('core/')}")
                 break
@@ -69,20 +73,23 @@ def prove_part(
     return outcome | ({"failure": "\n".join(failures)} if failures else {})
 
 
-def _script(core: Core, part: Part, name: str) -> list[str]:
-    taken, given = vectors.lengths(core.code, part)
-    parameters = {
-        "WIDTH": part.width,
-        "BITS": part.symbol_bits,
-        "BEATS_IN": ceil_div(taken, part.width),
-        "BEATS_OUT": ceil_div(given, part.width),
-        "BY_TLAST": int(part.framing == "tlast"),
-        "CAPACITY": part.latency // part.cycles_per_word + 8,
-        "PATIENCE": 2 * (part.latency + part.cycles_per_word),
-    }
+def _properties(core: Core, part: Part) -> str:
+    taken, given = part.lengths(core.code.n, core.code.k)
+    return templates.template("properties.v.in").render(
+        ports=netlist.adapter_ports(part),
+        output=OUTPUT,
+        beats_in=ceil_div(taken, part.width),
+        beats_out=ceil_div(given, part.width),
+        by_tlast=int(part.options.framing == "tlast"),
+        asynchronous=int(is_reset_asynchronous(part.options)),
+        capacity=part.latency // part.cycles_per_word + 8,
+        patience=2 * (part.latency + part.cycles_per_word),
+    )
+
+
+def _script(part: Part, name: str) -> list[str]:
     return [
         f"read_verilog ../../part.v {' '.join(f'../../core/{file}' for file in part.files)}",
         f"read_verilog -formal -sv -D{name} ../../properties.v",
-        f"chparam {' '.join(f'-set {key} {value}' for key, value in parameters.items())} hwgen_properties",
         "prep -flatten -top hwgen_properties",
     ]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 import os
-from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +12,11 @@ from hwgen import _tools
 from hwgen._errors import ToolError
 from hwgen._progress import Throttle
 from hwgen.codes import Code
+from hwgen.flow import templates
 from hwgen.flow.checks.simulator import make_flags
-from hwgen.flow.folder.core import Core, Part
+from hwgen.flow.checks.vectors import padding_ones
+from hwgen.flow.folder.core import Core
+from hwgen.flow.folder.part import Part
 from hwgen.flow.jobs import processors
 from hwgen.flow.synthesis import netlist
 
@@ -29,7 +31,7 @@ class Failure(Exception):
 
 
 class Harness:
-    """Both parts of a core, compiled in the empty folder `work`."""
+    """The parts of a core, compiled in the empty folder `work`."""
 
     def __init__(self, core: Core, work: Path) -> None:
         self._code, self._work, self._verilator = core.code, work, _tools.find("verilator")
@@ -38,7 +40,7 @@ class Harness:
         for part in core.parts:
             core.copy_sources(part, work / "core")
         (work / "pair.v").write_text(netlist.adapter("hwgen_pair", {f"{p.role}_": p for p in core.parts}))
-        (work / "main.cpp").write_bytes((files("hwgen.flow") / "templates/harness.cpp").read_bytes())
+        (work / "main.cpp").write_text(templates.read("harness.cpp"))
         flags = [*_FLAGS.split(), *_LENIENCE.split(), "-CFLAGS", "-std=c++17", "-j", str(processors())]
         done = _tools.run(
             [*self._verilator.command, *flags, "pair.v", *sources, "main.cpp"],
@@ -88,11 +90,19 @@ def _write_job(path: Path, code: Code, part: Part) -> None:
     symbols = np.arange(code.field.order)
     to_wire = code.to_wire(symbols[:, None])[:, 0] ^ mask[0] if code.to_wire_basis else symbols
     plain_bits = np.argsort(to_wire)[1 << np.arange(code.symbol_bits)]
-    sizes = [code.n, code.k, code.symbol_bits, code.d, part.width, part.first_lane == "low"]
-    timing = [part.latency + part.cycles_per_word, part.cycles_per_word]
-    options = [part.erasures, part.on_failure == "keep", part.output == "message"]
+    bus, options, length = part.bus, part.options, part.lengths(code.n, code.k)[1]
+    keep_bits = part.outputs.get("m_axis_tkeep", 0)
+    scalars = [code.n, code.k, code.symbol_bits, code.d, part.latency + part.cycles_per_word]
+    scalars += [
+        part.cycles_per_word,
+        options.erasures,
+        options.on_failure == "keep",
+        options.output == "message",
+    ]
+    scalars += [part.width, bus.lane_bits, keep_bits, bus.last_keep(length).bit_length(), options.id_bits]
+    scalars += [padding_ones(code, part)]
     with path.open("wb") as file:
-        for values in (sizes, timing, options, code.information_positions, code.parity_positions, mask):
+        for values in (scalars, bus.places, code.information_positions, code.parity_positions, mask):
             file.write(np.asarray(values, np.uint32).tobytes())
         for row in code.parity_matrix:
             file.write(to_wire[code.field.mul(plain_bits[:, None], row)].astype(np.uint32).tobytes())

@@ -6,7 +6,8 @@ import tempfile
 from pathlib import Path
 
 from hwgen import _tools
-from hwgen.flow.folder.core import Core, Part
+from hwgen.flow.folder.core import Core
+from hwgen.flow.folder.part import Part
 
 _FLAGS = ("--lint-only", "-Wall", "--default-language", "1364-2005")
 

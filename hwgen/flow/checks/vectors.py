@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from dataclasses import replace
+from importlib.resources import files
 from itertools import chain, islice
 from random import Random
 
@@ -11,18 +12,31 @@ import numpy as np
 
 from hwgen import model
 from hwgen._errors import InputError, LimitError
+from hwgen._integers import ceil_div
 from hwgen.algebra.field import Array
 from hwgen.codes import Code
+from hwgen.codes.words import padding_bit
 from hwgen.flow.checks import damage
 from hwgen.flow.checks.bench.words import Job, Word
-from hwgen.flow.folder.core import Core, Part
+from hwgen.flow.folder.core import Core
+from hwgen.flow.folder.part import Part
+from hwgen.interface.ports import is_reset_asynchronous, is_reset_low
 
 MAX_SYMBOLS = 20_000_000
 _FAILED = 1  # m_axis_tuser
 
 
+def bench_files() -> dict[str, bytes]:
+    """The cocotb bench, as the package `bench`."""
+    sources = [entry for entry in files("hwgen.flow.checks.bench").iterdir() if entry.name.endswith(".py")]
+    return {f"bench/{entry.name}": entry.read_text("utf-8").encode() for entry in sources}
+
+
 def make_job(core: Core, part: Part, words: int | None = None, seed: int = 1) -> Job:
-    """The job for one part. `words` is the number of different words, and by default suits the core."""
+    """The job for one part. `words` is the number of different words, and by default suits the core.
+
+    A decoder gets a word of each kind of damage, however few are asked for.
+    """
     code, decoder = core.code, part.role == "decoder"
     if words is not None and words < 1:
         raise InputError(f"--words must be at least 1, not {words}")
@@ -36,16 +50,25 @@ def make_job(core: Core, part: Part, words: int | None = None, seed: int = 1) ->
     def share(fraction: float, cost: int, least: int, most: int) -> int:
         return max(least, min(int(fraction * clocks / cost), most, words or most))
 
-    symbols_in, symbols_out = lengths(code, part)
+    bus, (symbols_in, symbols_out) = part.bus, part.lengths(code.n, code.k)
     job = Job(
         top=part.top,
-        ports={"clk": 1} | part.inputs | part.outputs,
+        ports={port.name: port.bits for port in part.ports},
+        reset_port=part.reset.name,
+        reset_level=int(not is_reset_low(part.options)),
+        is_reset_asynchronous=is_reset_asynchronous(part.options),
+        is_quiet_in_reset=part.is_quiet_in_reset,
         symbol_bits=part.symbol_bits,
-        width=part.width,
-        first_lane=part.first_lane,
-        framing=part.framing,
+        lane_bits=bus.lane_bits,
+        places=bus.places,
+        last_keep_in=bus.last_keep(symbols_in),
+        last_keep_out=bus.last_keep(symbols_out),
+        padding_ones=padding_ones(code, part),
+        framing=part.options.framing,
         symbols_in=symbols_in,
         symbols_out=symbols_out,
+        beats_in=ceil_div(symbols_in, part.width),
+        beats_out=ceil_div(symbols_out, part.width),
         latency=part.latency,
         cycles_per_word=part.cycles_per_word,
         lone=share(0.05, span, 1, 8),
@@ -57,27 +80,26 @@ def make_job(core: Core, part: Part, words: int | None = None, seed: int = 1) ->
     random = Random(seed)
     count = words or share(0.4, part.cycles_per_word, 4, 500 if decoder else 100)
     if decoder:
-        rounds = damage.rounds(code, part.erasures, random)
-        first = next(rounds)  # never cut short unless the user says so
-        damages = list(islice(chain(first, chain.from_iterable(rounds)), words or max(count, len(first))))
+        rounds = damage.rounds(code, part.options.erasures, random)
+        first = next(rounds)
+        damages = list(islice(chain(first, chain.from_iterable(rounds)), max(count, len(first))))
         prepared = _decoder_words(code, part, job, damages, random)
     else:
-        messages = _messages(code, count, random)
+        sent = messages(code, count, random)
         prepared = [
             Word("a message", job.show(message.tolist()), job.show(word.tolist()))
-            for message, word in zip(messages, code.encode(messages), strict=True)
+            for message, word in zip(sent, code.encode(sent), strict=True)
         ]
     misframed = [random.choice(prepared) for _ in range(share(0.1, 3 * part.cycles_per_word, 2, 24))]
-    if part.framing == "tlast":
+    if part.options.framing == "tlast":
         misframed = [_resized(code, part, job, word, index, random) for index, word in enumerate(misframed)]
     return replace(job, words=prepared, misframed=misframed)
 
 
-def lengths(code: Code, part: Part) -> tuple[int, int]:
-    """The symbols of a word as the part takes it, and as it gives it."""
-    if part.role == "encoder":
-        return code.k, code.n
-    return code.n, code.k if part.output == "message" else code.n
+def padding_ones(code: Code, part: Part) -> int:
+    """How many lanes after the output's last symbol hold a 1. A message is padded with zeros."""
+    lanes = 0 if part.options.output == "message" else len(part.bus.padding_lanes(code.n))
+    return lanes and lanes * padding_bit(code)
 
 
 def dump(job: Job) -> str:
@@ -92,9 +114,9 @@ def dump(job: Job) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def decoder_output(code: Code, part: Part, job: Job, word: Array) -> str:
-    """As much of a decoded word as the decoder gives."""
-    return job.show((word[list(code.information_positions)] if part.output == "message" else word).tolist())
+def output_of(code: Code, part: Part, word: Array) -> list[int]:
+    """As much of a codeword as the part gives."""
+    return (word[list(code.information_positions)] if part.options.output == "message" else word).tolist()
 
 
 def _affordable_clocks(core: Core, part: Part) -> float:
@@ -103,19 +125,20 @@ def _affordable_clocks(core: Core, part: Part) -> float:
     return (10 if part.role == "decoder" else 2) / seconds_a_clock
 
 
-def _messages(code: Code, count: int, random: Random) -> Array:
+def messages(code: Code, count: int, random: Random) -> Array:
+    """Random ones, but for a few that are all ones, all zeros, or zero except at an end."""
     q = code.field.order
-    messages = np.array([[random.getrandbits(code.field.m) for _ in range(code.k)] for _ in range(count)])
-    messages[1:2], messages[2:3] = q - 1, 0
-    for row, position in zip(messages[4:6], (0, -1), strict=False):
+    rows = np.array([[random.getrandbits(code.field.m) for _ in range(code.k)] for _ in range(count)])
+    rows[1:2], rows[2:3] = q - 1, 0
+    for row, position in zip(rows[4:6], (0, -1), strict=False):
         row[:], row[position] = 0, random.randrange(1, q)
-    return messages
+    return rows
 
 
 def _decoder_words(
     code: Code, part: Part, job: Job, damages: list[damage.Damage], random: Random
 ) -> list[Word]:
-    sent = code.encode(_messages(code, len(damages), random))
+    sent = code.encode(messages(code, len(damages), random))
     errors = np.array([each.error for each in damages])
     received = code.to_wire(code.field.add(code.from_wire(sent), errors))
     erased = np.zeros(received.shape, bool)
@@ -139,7 +162,8 @@ def _decoder_words(
 
 
 def _output(code: Code, part: Part, job: Job, word: Array, status: int) -> str | None:
-    return None if status == _FAILED and part.on_failure == "flag" else decoder_output(code, part, job, word)
+    is_unspecified = status == _FAILED and part.options.on_failure == "flag"
+    return None if is_unspecified else job.show(output_of(code, part, word))
 
 
 def _resized(code: Code, part: Part, job: Job, word: Word, index: int, random: Random) -> Word:

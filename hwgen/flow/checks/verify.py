@@ -11,15 +11,16 @@ from pathlib import Path
 from typing import Any
 
 from hwgen._errors import InputError, ToolError
+from hwgen._progress import Throttle
 from hwgen.flow.checks import vectors
 from hwgen.flow.checks.bench.words import Job
-from hwgen.flow.checks.exhaustive import exhaust, plan, result_name
+from hwgen.flow.checks.exhaustive import exhaust, result_name, workloads
 from hwgen.flow.checks.formal import TIME_LIMIT, prove
 from hwgen.flow.checks.lint import lint
 from hwgen.flow.checks.simulator import Simulation, find_simulator, simulate
-from hwgen.flow.companions import bench_files
-from hwgen.flow.folder.core import Core, Part
-from hwgen.flow.report.datasheet.page import withdraw_outdated
+from hwgen.flow.folder.core import Core
+from hwgen.flow.folder.part import Part
+from hwgen.flow.results import store, withdraw_outdated
 
 log = logging.getLogger(__name__)
 
@@ -37,7 +38,7 @@ def verify(
     formal: bool = False,
     time_limit: int = TIME_LIMIT,
 ) -> dict[str, Any]:
-    """Simulate the decoder and the encoder, and store the result. On Verilator, lint them too.
+    """Simulate the core's parts, and store the result. On Verilator, lint them too.
 
     The result's "passed" is the verdict, and each part that did not pass has a "failure" to show.
     `exhaustive` adds a native run under the key "exhaustive" or, of `words` at random, under "sample".
@@ -47,7 +48,9 @@ def verify(
         raise InputError(f"--time-limit must be a whole number of seconds, from 1 to {_LONGEST_PROOF:,}")
     withdraw_outdated(core)
     if exhaustive:
-        plan(core, words)  # refuses at once what is out of reach
+        workloads(
+            core.code, {part.role: part for part in core.parts}, words
+        )  # refuses at once what is out of reach
     result = _run_bench(core, sim, None if exhaustive else words, seed)
     added = {result_name(words): exhaust(core, words, seed)} if exhaustive else {}
     added |= {"formal": prove(core, time_limit)} if formal else {}
@@ -63,7 +66,7 @@ def _run_bench(core: Core, sim: str, words: int | None, seed: int) -> dict[str, 
         "seed": seed,
         **parts,
     }
-    core.store(f"verify-{sim}", result)
+    store(core, f"verify-{sim}", result)
     return result
 
 
@@ -88,14 +91,16 @@ def _simulate(core: Core, part: Part, job: Job, sim: str) -> dict[str, Any]:
     if is_long and sim == "icarus":
         log.info("this is a long run, which --sim verilator would shorten")
 
+    throttle = Throttle()
+
     def relay(line: str) -> None:
-        if line.startswith("progress: "):
+        if line.startswith("progress: ") and throttle.due():
             log.info("%s: %s", part.top, line.removeprefix("progress: "))
 
     with tempfile.TemporaryDirectory(prefix="hwgen-verify-") as name:
         work = Path(name)
         (work / "bench").mkdir()
-        for path, content in (bench_files() | {"job.json": vectors.dump(job).encode()}).items():
+        for path, content in (vectors.bench_files() | {"job.json": vectors.dump(job).encode()}).items():
             (work / path).write_bytes(content)
         run = simulate(
             core.copy_sources(part, work / "core"),

@@ -1,9 +1,11 @@
-"""What a core may be called."""
+"""What a core may be called, and what the files in its folder are."""
 
 import re
 
 from hwgen._errors import InputError
 
+MANIFEST, DATASHEET, RESULTS = "core.json", "datasheet.html", "results"
+PICTURES = ("png", "svg")
 MAX_NAME = 64
 
 # SystemVerilog's too, since most tools read a mixed design as SystemVerilog.
@@ -29,6 +31,11 @@ _KEYWORDS = """
     sync_accept_on sync_reject_on tagged this throughout timeprecision timeunit type typedef union unique
     unique0 until until_with untyped var virtual void wait_order weak wildcard with within
 """
+
+
+def study_files(stem: str) -> list[str]:
+    """The table and the plots of `curve` or `explore`."""
+    return [f"{stem}.{kind}" for kind in ("csv", *PICTURES)]
 
 
 def is_identifier(name: object) -> bool:

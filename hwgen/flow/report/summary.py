@@ -5,20 +5,30 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from hwgen.flow.folder.core import MANIFEST, ROLES, Core
+from hwgen.flow.folder.core import Core
+from hwgen.flow.folder.manifest import roles_in
+from hwgen.flow.folder.names import DATASHEET, MANIFEST
+from hwgen.flow.folder.part import Part
+from hwgen.interface.ports import layout, reset_kind
 
 
 def describe_core(core: Core) -> list[str]:
     first, *rest = core.code.describe()
-    lines = [first, *(f"  {line}" for line in rest)]
-    part = core.part("decoder")
-    lanes = f"{part.width} symbols a beat, the first in the {part.first_lane} lane"
     return [
-        *lines,
+        first,
+        *(f"  {line}" for line in rest),
         *core.manifest["design"],
-        *([f"ports: {lanes}"] if part.width > 1 else []),
-        f"wrote {core.folder}: {', '.join(core.sources)}, {MANIFEST}, datasheet.html and a bench",
+        f"ports: {describe_ports(core.parts[0])}",
+        f"wrote {core.folder}: {', '.join(core.sources)}, {MANIFEST}, {DATASHEET}, VHDL and a bench",
     ]
+
+
+def describe_ports(part: Part) -> str:
+    """What the options have made of the ports, in a line."""
+    options = part.options
+    features = [layout(part.bus), *["tkeep"] * part.bus.has_keep]
+    features += [f"a {options.id_bits}-bit tid"] if options.id_bits else []
+    return "; ".join([*features, f"{part.reset.name}, {reset_kind(options)}"])
 
 
 def describe_result(name: str, result: dict[str, Any]) -> list[str]:
@@ -38,9 +48,10 @@ def describe_verification(result: dict[str, Any]) -> list[str]:
 
 
 def _describe_bench(result: dict[str, Any]) -> list[str]:
-    verdict = "verified" if all(result[role]["passed"] for role in ROLES) else "FAILED"
+    parts = _parts(result).values()
+    verdict = "verified" if all(part["passed"] for part in parts) else "FAILED"
     lines = [f"{verdict} against the model, on {result['simulator']} {result['simulator_version']}"]
-    for part in (result[role] for role in ROLES):
+    for part in parts:
         if not part["passed"]:
             lines += _failure(part)
             continue
@@ -56,7 +67,7 @@ def _describe_bench(result: dict[str, Any]) -> list[str]:
 
 
 def describe_synthesis(result: dict[str, Any]) -> list[str]:
-    parts = {role: result[role] for role in ROLES if role in result}
+    parts = _parts(result)
     tools = " and ".join(f"{tool} {version}" for tool, version in result["tools"].items())
     columns = {"lut": "LUT", "ff": "FF", "bram": "BRAM"}
     if placed := any(part["fits"] is not None for part in parts.values()):
@@ -82,8 +93,7 @@ def _describe_native_run(name: str, result: dict[str, Any]) -> list[str]:
     lines = [
         f"{'passed' if result['passed'] else 'FAILED'} {run}, on verilator {result['simulator_version']}"
     ]
-    for role in ROLES:
-        part = result[role]
+    for role, part in _parts(result).items():
         if not part["passed"]:
             lines += _failure(part)
         elif not part["exhaustive"]:
@@ -103,7 +113,7 @@ def _describe_native_run(name: str, result: dict[str, Any]) -> list[str]:
 
 
 def _describe_proof(result: dict[str, Any]) -> list[str]:
-    parts = [result[role] for role in ROLES]
+    parts = _parts(result).values()
     bounded = any(each["status"] == "bounded" for part in parts for each in part["properties"].values())
     verdict = "FAILED the proof" if not result["passed"] else "partly proved" if bounded else "proved"
     lines = [f"{verdict}, by SymbiYosys with the ABC of yosys {result['tools']['yosys']}"]
@@ -121,6 +131,12 @@ def _describe_proof(result: dict[str, Any]) -> list[str]:
             }
             lines.append(f"    {each['claim']}: {outcome[each['status']]}")
     return lines
+
+
+def _parts(result: dict[str, Any]) -> dict[str, Any]:
+    if not (roles := roles_in(result)):
+        raise LookupError("the result is of neither part")
+    return {role: result[role] for role in roles}
 
 
 def _failure(part: dict[str, Any]) -> list[str]:

@@ -6,7 +6,7 @@ import logging
 import tempfile
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from math import log2
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +18,8 @@ from hwgen.flow import jobs
 from hwgen.flow.generate import command, generate
 from hwgen.flow.studies.study import Study, check_count, columns, portable, rebuilt
 from hwgen.flow.synthesis.synth import TARGETS, find_tools, synth
-from hwgen.interface.options import Options
+from hwgen.interface.bus import Bus
+from hwgen.interface.options import OPTIONS, Options
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -87,16 +88,18 @@ def explore(
     `fixed` holds hardware options that every one must have. A decoder that cannot be measured gets a
     row that says why. They are synthesised on `executor`, or else on a process for each processor.
     """
-    rows = list(measure(code, plan(code, target, most, max_luts, fixed), target, executor))
+    rows = list(measure(code, select(code, target, most, max_luts, fixed), target, executor))
     return conclude(code, rows, target)
 
 
-def plan(code: Code, target: str, most: int, max_luts: int, fixed: dict[str, Any]) -> list[Choice]:
+def select(code: Code, target: str, most: int, max_luts: int, fixed: dict[str, Any]) -> list[Choice]:
     """The decoders worth their synthesis, the slowest first."""
     check_count("most", most)
     check_count("max-luts", max_luts)
-    if unknown := fixed.keys() - {field.name for field in fields(Options)}:
+    if unknown := fixed.keys() - OPTIONS.keys():
         raise InputError(f"there is no hardware option {min(unknown)!r}")
+    if fixed.get("only") == "encoder":
+        raise InputError("explore compares decoders, and --only encoder leaves none: drop it")
     find_tools(target)
     log.info("estimating the decoders of %s", code.name)
     found = candidates(code, fixed, max_luts)
@@ -114,7 +117,8 @@ def candidates(code: Code, fixed: dict[str, Any], max_luts: int) -> list[Choice]
     narrowest = ceil_div(code.n, base.cycles) if base.cycles else 1
     found: dict[tuple[Any, ...], Choice] = {}
     refusals = []
-    for step, width in enumerate([base.width] if "width" in fixed else _widths(code.n, narrowest)):
+    widths = _widths(code.n, narrowest, Bus(base, code.symbol_bits).width_step)
+    for step, width in enumerate([base.width] if "width" in fixed else widths):
         beats, estimates = ceil_div(code.n, width), []
         # No budget at all gives the pace that `generate` would choose.
         paces = [beats, None, *(beats * fold for fold in _FOLDS * (not step))]
@@ -125,7 +129,7 @@ def candidates(code: Code, fixed: dict[str, Any], max_luts: int) -> list[Choice]
                 refusals.append(refusal)
                 continue
             for each in decoders:
-                options = replace(each.options, first_lane=base.first_lane)
+                options = replace(each.options, first_lane=base.first_lane, only=base.only)
                 choice = Choice(options, each.cycles_per_word, each.latency, each.estimate)
                 found.setdefault((choice.family, width, choice.cycles_per_word, choice.estimate), choice)
                 estimates.append(choice.estimate)
@@ -136,9 +140,10 @@ def candidates(code: Code, fixed: dict[str, Any], max_luts: int) -> list[Choice]
     return list(found.values())
 
 
-def _widths(n: int, narrowest: int) -> list[int]:
+def _widths(n: int, narrowest: int, step: int) -> list[int]:
     powers = (1 << i for i in range(n.bit_length()))
-    return sorted({narrowest, *(width for width in powers if narrowest < width <= 0.75 * n), n})
+    widths = {narrowest, *(width for width in powers if narrowest < width <= 0.75 * n), n}
+    return sorted({step * ceil_div(width, step) for width in widths})
 
 
 def shortlist(choices: list[Choice], most: int) -> list[Choice]:
@@ -222,6 +227,6 @@ def _speed(target: str) -> str:
 
 def _synthesise(spec: str, options: Options, target: str) -> dict[str, Any]:
     with tempfile.TemporaryDirectory(prefix="hwgen-explore-") as folder:
-        core = generate(rebuilt(spec), options, folder)
-        figures: dict[str, Any] = synth(core, target, ["decoder"])["decoder"]
+        core = generate(rebuilt(spec), replace(options, only="decoder"), folder)
+        figures: dict[str, Any] = synth(core, target)["decoder"]
     return figures

@@ -15,11 +15,10 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from hwgen._errors import InputError
 from hwgen.codes import Code, from_spec
 from hwgen.flow.folder import ledger
+from hwgen.flow.folder.names import PICTURES, study_files
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_PICTURES = ("png", "svg")
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,7 @@ class Study(ABC):
         writer.writeheader()
         writer.writerows({key: _cell(value) for key, value in row.items()} for row in self.rows)
         contents, figure = [table.getvalue().encode()], self._plot()
-        for kind in _PICTURES:
+        for kind in PICTURES:
             # With no date and no random names, the same rows give the same bytes.
             with matplotlib.rc_context({"svg.hashsalt": "hwgen"}), io.BytesIO() as picture:
                 figure.savefig(picture, format=kind, dpi=130, metadata={"Date": None})
@@ -57,10 +56,6 @@ class Study(ABC):
     @abstractmethod
     def _describe(self) -> list[str]:
         """The table, as lines for a person to read."""
-
-
-def study_files(stem: str) -> list[str]:
-    return [f"{stem}.{kind}" for kind in ("csv", *_PICTURES)]
 
 
 def portable(code: Code) -> str:

@@ -5,10 +5,12 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hwgen.flow.folder.core import Part
+from hwgen.flow.folder.part import Part
+from hwgen.interface.ports import Port, is_reset_low
 
 TOP = "hwgen_harness"
 
@@ -27,19 +29,24 @@ def harness(part: Part) -> str:
     return "\n".join(lines) + "\n"
 
 
-def adapter(name: str, parts: Mapping[str, Part]) -> str:
-    """A module that holds these parts side by side, each with its key before the names of its ports.
+def adapter_ports(part: Part) -> list[Port]:
+    """So that one checker fits every part, each gets both tuser ports and an active-high `rst`."""
+    return replace(
+        part, role="decoder", options=replace(part.options, erasures=True, reset="sync-high")
+    ).ports
 
-    Every part gets both tuser ports, so that one checker fits them all.
-    """
+
+def adapter(name: str, parts: Mapping[str, Part]) -> str:
+    """A module that holds these parts side by side, each with its key before the names of its ports."""
     ports, body = [], []
     for prefix, part in parts.items():
-        inputs = {"clk": 1, "s_axis_tuser": part.width} | part.inputs
-        for direction, widths in (("input", inputs), ("output", {"m_axis_tuser": 16} | part.outputs)):
-            ports += [f"{direction} [{width - 1}:0] {prefix}{port}" for port, width in widths.items()]
-        links = ", ".join(f".{port}({prefix}{port})" for port in ("clk", *part.inputs, *part.outputs))
-        body += [f"{part.top} {part.role}({links});"]
-        body += [] if "m_axis_tuser" in part.outputs else [f"assign {prefix}m_axis_tuser = 16'd0;"]
+        nets = {port.name: prefix + port.name for port in part.ports}
+        for port in adapter_ports(part):
+            ports.append(f"{'input' if port.is_input else 'output'} [{port.bits - 1}:0] {prefix}{port.name}")
+            if not port.is_input and port.name not in nets:
+                body.append(f"assign {prefix}{port.name} = {port.bits}'d0;")
+        nets[part.reset.name] = "!" * is_reset_low(part.options) + f"{prefix}rst"
+        body.append(f"{part.top} {part.role}({', '.join(f'.{port}({net})' for port, net in nets.items())});")
     return "\n".join([f"module {name}({', '.join(ports)});", *body, "endmodule", ""])
 
 
@@ -49,12 +56,12 @@ def critical_path(report: dict[str, Any], work: Path) -> dict[str, Any] | None:
     if not paths:
         return None
     steps = max(paths, key=lambda path: sum(step["delay"] for step in path))
-    cells = json.loads((work / "netlist.json").read_text())["modules"][TOP]["cells"]
+    module = json.loads((work / "netlist.json").read_text())["modules"][TOP]
 
     def end(step: dict[str, Any]) -> str:
         name = step["to"]["cell"]
         # Failing its register, a cell is named after a signal nearby and then the cells between the two.
-        return _register(_flip_flop(cells, name), work) or re.sub(
+        return _register(_flip_flop(module["cells"], name), module["netnames"], work) or re.sub(
             r"_(TRELLIS|SB|LUT4|CCU2C)_.*|\$.*", "", name
         )
 
@@ -78,14 +85,24 @@ def _flip_flop(cells: dict[str, Any], name: str) -> dict[str, Any] | None:
     return cell if cell and "Q" in cell["connections"] else None
 
 
-def _register(cell: dict[str, Any] | None, work: Path) -> str | None:
-    """MODULE.REGISTER, from the lines that made a flip-flop. Flattening leaves its net a random alias."""
-    source = cell["attributes"].get("src", "") if cell else ""
+def _register(cell: dict[str, Any] | None, nets: dict[str, Any], work: Path) -> str | None:
+    """MODULE.REGISTER for a flip-flop.
+
+    Its source lines are those of a whole always block, and its output has every name that the net took
+    on its way through the modules. The register is the name that is in both.
+    """
+    if not cell:
+        return None
+    (output,) = cell["connections"]["Q"]
+    aliases = {name.rpartition(".")[2] for name, net in nets.items() if output in net["bits"]}
+    source = cell["attributes"].get("src", "")
     for file, first, last in re.findall(r"(?:^|\|)(harness\.v|core/[^:|]+):(\d+)\.\d+-(\d+)", source):
         lines = (work / file).read_text(errors="replace").splitlines()
-        assigned = re.search(r"(\w+) *(\[[\d:]+\])? *<=", " ".join(lines[int(first) - 1 : int(last)]))
+        block = " ".join(lines[int(first) - 1 : int(last)])
+        assigned = list(dict.fromkeys(re.findall(r"(\w+) *(?:\[[\d:]+\])? *<=", block)))
+        names = assigned if len(assigned) == 1 else [name for name in assigned if name in aliases]
         modules = re.findall(r"^\s*module (\w+)", "\n".join(lines[: int(first)]), re.MULTILINE)
-        if assigned and modules:
-            port = assigned[1].removesuffix("_pin")
-            return f"the port {port}" if modules[-1] == TOP else f"{modules[-1]}.{assigned[1]}"
+        if names and modules:
+            port = names[0].removesuffix("_pin")
+            return f"the port {port}" if modules[-1] == TOP else f"{modules[-1]}.{names[0]}"
     return None

@@ -13,8 +13,10 @@ from typing import Any
 
 from hwgen import _tools
 from hwgen._errors import InputError, ToolError
-from hwgen.flow.folder.core import ROLES, Core, Part
-from hwgen.flow.report.datasheet.page import withdraw_outdated
+from hwgen.flow.folder.core import Core
+from hwgen.flow.folder.manifest import roles_in
+from hwgen.flow.folder.part import Part
+from hwgen.flow.results import store, withdraw_outdated
 from hwgen.flow.synthesis import netlist
 
 log = logging.getLogger(__name__)
@@ -73,16 +75,16 @@ TARGETS = {
 _PLACING = "--seed 1 --freq 200 --timing-allow-fail"
 
 
-def synth(core: Core, target: str = "ecp5", roles: Sequence[str] = ROLES) -> dict[str, Any]:
-    """Measure the decoder and the encoder, or only `roles`, and store the result."""
+def synth(core: Core, target: str = "ecp5", roles: Sequence[str] = ()) -> dict[str, Any]:
+    """Measure the core's parts, or only `roles`, and store the result."""
     withdraw_outdated(core)
     tools, family = find_tools(target), TARGETS[target]
     result: dict[str, Any] = {"target": target, "device": family.device, "tools": tools}
-    for role in roles:
+    for role in roles or core.roles:
         with tempfile.TemporaryDirectory(prefix="hwgen-synth-") as work:
             result[role] = _measure(core, core.part(role), family, Path(work))
     earlier = core.results().get(f"synth-{target}", {})
-    core.store(f"synth-{target}", {role: earlier[role] for role in ROLES if role in earlier} | result)
+    store(core, f"synth-{target}", {role: earlier[role] for role in roles_in(earlier)} | result)
     return result
 
 

@@ -16,6 +16,7 @@
 #include <numeric>
 #include <string>
 #include <thread>
+#include <type_traits>
 #include <vector>
 
 #include "Vpair.h"
@@ -28,7 +29,9 @@ using std::to_string;
 
 // What harness.py writes. Symbols are in the wire's basis, where the code is still linear over GF(2).
 struct Job {
-  uint32_t n, k, bits, d, width, low_first, span, cycles, erasures, keeps, message_only;
+  uint32_t n, k, bits, d, span, cycles, erasures, keeps, message_only;
+  uint32_t width, lane_bits, keep_bits, last_bytes, id_bits, padding_ones;
+  Symbols places;  // of each lane, in the order sent
   Symbols information, parity, mask;
   Symbols rows;  // the parity of each bit of the message
   bool encoder;
@@ -41,8 +44,10 @@ struct Job {
       if (!file || fread(values.data(), 4, count, file) != count) exit(2);
       return values;
     };
-    for (uint32_t* field : {&n, &k, &bits, &d, &width, &low_first, &span, &cycles, &erasures, &keeps, &message_only})
+    for (uint32_t* field : {&n, &k, &bits, &d, &span, &cycles, &erasures, &keeps, &message_only, &width, &lane_bits,
+                            &keep_bits, &last_bytes, &id_bits, &padding_ones})
       *field = take(1)[0];
+    places = take(width);
     information = take(k), parity = take(n - k), mask = take(n), rows = take(size_t{k} * bits * (n - k));
     fclose(file);
   }
@@ -92,6 +97,7 @@ struct Word {
   Symbols given, codeword;
   std::vector<uint8_t> erased;
   uint32_t errors = 0, erasures = 0;
+  uint64_t tid = 0;
 
   static Word clean(Random& random) {
     Word word;
@@ -271,49 +277,76 @@ string judge(Word& word, const Symbols& got, uint32_t status) {
 
 // ---- The ports ----
 
-// A port of `width` lanes. Verilator keeps a port of any size as little-endian bytes.
+// A port of lanes that lie at `places`. Verilator keeps a port of any size as little-endian bytes.
 class Bus {
   void* port;
   size_t size;
   uint32_t bits;
+  Symbols places;
   std::vector<uint8_t> bytes;
-  size_t offset(size_t symbol) const { return (job.low_first ? symbol : job.width - 1 - symbol) * bits; }
 
  public:
   template <class Port>
-  Bus(Port& port, uint32_t bits) : port(&port), size(sizeof port), bits(bits), bytes(size + 8) {}
-  template <class Symbol>
-  void drive(Symbol symbol) {
+  Bus(Port& port, uint32_t bits, Symbols places)
+      : port(&port), size(sizeof port), bits(bits), places(std::move(places)), bytes(size + 8) {}
+  template <class Lane>
+  void drive(Lane lane) {
+    if (places.empty()) return;
     std::fill(bytes.begin(), bytes.end(), 0);
-    for (size_t i = 0; i < job.width; i++) {
-      uint64_t window, at = offset(i);
+    for (size_t i = 0; i < places.size(); i++) {
+      uint64_t window, at = places[i] * bits;
       memcpy(&window, &bytes[at / 8], 8);
-      window |= uint64_t{symbol(i)} << at % 8;
+      window |= (lane(i) & (uint64_t{1} << bits) - 1) << at % 8;
       memcpy(&bytes[at / 8], &window, 8);
     }
     memcpy(port, bytes.data(), size);
   }
-  void append_to(Symbols& symbols) {
+  // Whether `accept` takes each lane's number and value.
+  template <class Accept>
+  bool all(Accept accept) {
     memcpy(bytes.data(), port, size);
-    for (size_t i = 0; i < job.width; i++) {
-      uint64_t window, at = offset(i);
+    for (size_t i = 0; i < places.size(); i++) {
+      uint64_t window, at = places[i] * bits;
       memcpy(&window, &bytes[at / 8], 8);
-      symbols.push_back(window >> at % 8 & job.top());
+      if (!accept(i, uint32_t(window >> at % 8 & (uint64_t{1} << bits) - 1))) return false;
     }
+    return true;
   }
 };
+
+// A port of `count` single bits, the lowest first.
+template <class Port>
+Bus flags(Port& port, uint32_t count) {
+  Symbols places(count);
+  std::iota(places.begin(), places.end(), 0);
+  return Bus(port, 1, places);
+}
 
 struct Ports {
   CData &clk, &rst, &s_valid, &s_ready, &s_last, &m_valid, &m_ready, &m_last, &frame_error;
   SData& status;
-  Bus s_data, erased, m_data;
+  Bus s_data, erased, s_keep, s_id, m_data, m_keep, m_id;
 };
 
-#define PORTS(part)                                                                                          \
-  Ports {                                                                                                    \
-    part##clk, part##rst, part##s_axis_tvalid, part##s_axis_tready, part##s_axis_tlast, part##m_axis_tvalid, \
-        part##m_axis_tready, part##m_axis_tlast, part##frame_error, part##m_axis_tuser,                      \
-        Bus(part##s_axis_tdata, job.bits), Bus(part##s_axis_tuser, 1), Bus(part##m_axis_tdata, job.bits)     \
+// The port that `get` names, or a stand-in if the core has no such port or no such part.
+template <class StandIn, class Get>
+auto& port_or(Vpair& pair, Get get) {
+  static StandIn absent;
+  if constexpr (std::is_invocable_v<Get, Vpair&>) return get(pair);
+  else return absent;
+}
+
+#define PORT_OR(StandIn, name) port_or<StandIn>(pair, [](auto& model) -> decltype((model.name)) { return model.name; })
+#define PORT(name) PORT_OR(CData, name)
+#define PORTS(part)                                                                                           \
+  Ports {                                                                                                     \
+    PORT(part##clk), PORT(part##rst), PORT(part##s_axis_tvalid), PORT(part##s_axis_tready),                   \
+        PORT(part##s_axis_tlast), PORT(part##m_axis_tvalid), PORT(part##m_axis_tready),                       \
+        PORT(part##m_axis_tlast), PORT(part##frame_error), PORT_OR(SData, part##m_axis_tuser),                \
+        Bus(PORT(part##s_axis_tdata), job.lane_bits, job.places), Bus(PORT(part##s_axis_tuser), 1, job.places), \
+        flags(PORT(part##s_axis_tkeep), job.keep_bits), flags(PORT(part##s_axis_tid), job.id_bits),           \
+        Bus(PORT(part##m_axis_tdata), job.lane_bits, job.places),                                             \
+        flags(PORT(part##m_axis_tkeep), job.keep_bits), flags(PORT(part##m_axis_tid), job.id_bits)            \
   }
 
 // ---- The run ----
@@ -323,9 +356,9 @@ std::atomic<uint64_t> words_done, clocks_done;
 // Sends `count` words through a freshly reset part. One stretch of clocks in eight has gaps and stalls.
 template <class Source>
 string run_block(VerilatedContext& context, Vpair& pair, Source source, uint64_t count, Random random) {
-  Ports ports = job.encoder ? PORTS(pair.encoder_) : PORTS(pair.decoder_);
+  Ports ports = job.encoder ? PORTS(encoder_) : PORTS(decoder_);
   auto tick = [&] { ports.clk = 0, pair.eval(), ports.clk = 1, pair.eval(); };
-  ports.rst = 1, ports.s_valid = 0, tick(), ports.rst = 0;
+  ports.rst = 1, ports.s_valid = 0, tick(), ports.rst = 0, pair.eval();
 
   const size_t length = job.message_only ? job.k : job.n;
   std::deque<Word> inside;  // the last may still be going in
@@ -336,11 +369,19 @@ string run_block(VerilatedContext& context, Vpair& pair, Source source, uint64_t
   auto fault = [&](const string& text) { return text + (inside.empty() ? "" : describe(inside.front())); };
   for (; count || !inside.empty() || tail--; clock++) {
     const uint64_t dice = clock / (2 * job.span) % 8 == 1 ? random() : ~uint64_t{0};
-    if (!sending && count) source.advance(), inside.push_back(source.make(random)), count--, sending = true, sent = 0;
+    if (!sending && count) {
+      source.advance(), inside.push_back(source.make(random)), count--, sending = true, sent = 0;
+      if (job.id_bits) inside.back().tid = random();
+    }
     if (!ports.s_valid) {
       const Word* word = sending && dice & 3 ? &inside.back() : nullptr;
       const size_t real = word ? word->given.size() - sent : 0;  // the other lanes carry noise
-      ports.s_data.drive([&](size_t i) { return i < real ? word->given[sent + i] : random.symbol(); });
+      ports.s_data.drive([&](size_t i) -> uint64_t {
+        if (i >= real) return random();
+        return word->given[sent + i] | (job.lane_bits > job.bits ? random() << job.bits : 0);
+      });
+      ports.s_keep.drive([&](size_t) { return random(); });  // a core of fixed length ignores it
+      ports.s_id.drive([&](size_t i) { return word ? word->tid >> i : random(); });
       if (job.erasures) ports.erased.drive([&](size_t i) { return i < real ? word->erased[sent + i] : random.below(2); });
       ports.s_valid = bool(word), ports.s_last = word ? real <= job.width : random.below(2);
     }
@@ -349,11 +390,19 @@ string run_block(VerilatedContext& context, Vpair& pair, Source source, uint64_t
     if (ports.m_valid && inside.size() <= (sending && (!sent || ports.m_last)))
       return fault("m_axis_tvalid is high, but every word that went in has come out");
     if (ports.m_valid && ports.m_ready) {
-      ports.m_data.append_to(got), quiet = 0;
+      quiet = 0;
+      if (!ports.m_data.all([&](size_t, uint32_t lane) { return got.push_back(lane), lane <= job.top(); }))
+        return fault("the bits above a symbol are not zero");
       if (ports.m_last != (got.size() >= length))
         return fault("m_axis_tlast is " + to_string(ports.m_last) + " on beat " + to_string(got.size() / job.width));
+      if (!ports.m_id.all([&](size_t i, uint32_t bit) { return bit == (inside.front().tid >> i & 1); }))
+        return fault("m_axis_tid is wrong on beat " + to_string(got.size() / job.width));
+      if (!ports.m_keep.all([&](size_t i, uint32_t bit) { return bit == (!ports.m_last || i < job.last_bytes); }))
+        return fault("m_axis_tkeep is wrong on beat " + to_string(got.size() / job.width));
       if (ports.m_last) {
-        if (std::any_of(got.begin() + length, got.end(), [](uint32_t symbol) { return symbol; }))
+        const auto padding = got.begin() + length, spare = padding + job.padding_ones;
+        if (std::count(padding, spare, 0)) return fault("the padding of the last byte is not all ones");
+        if (std::any_of(spare, got.end(), [](uint32_t symbol) { return symbol; }))
           return fault("the spare lanes of the last beat are not zero");
         got.resize(length);
         if (string wrong = judge(inside.front(), got, ports.status); !wrong.empty()) return wrong;

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import json
 import os
-import time
 from itertools import cycle
+from math import ceil
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +25,6 @@ class Scenarios:
         self.random, self.words = self.board.random, cycle(job.words)
         self.name = "the first reset"
         self.measured: dict[str, Any] = {"latency": 0}
-        self._spoke = time.monotonic()
 
     async def run(self) -> None:
         await self.board.reset()
@@ -93,7 +92,7 @@ class Scenarios:
             (self._bursts(word + 2, word // 2 + 2), self._bursts(word + 2, word // 2 + 2)),
         ]
         for offer, accept in patterns:
-            for _ in range(-(-self.job.stalled // len(patterns))):
+            for _ in range(ceil(self.job.stalled / len(patterns))):
                 self.board.send(next(self.words))
             while self.board.waiting:
                 await self.board.step(offer, accept)
@@ -131,7 +130,7 @@ class Scenarios:
                 accept = self._bursts(2, 1) if index % 4 == 1 else always
                 for _ in range(moment):
                     await board.step(always, accept)
-            await board.reset()
+            await board.reset(3 if index % 4 == 1 else 1)
             await self._idle([0, 1, 0, 5, board.span][index % 5])
             for _ in range(1 + (index % 3 == 2)):
                 board.send(next(self.words))
@@ -167,8 +166,7 @@ class Scenarios:
         return pattern
 
     def _progress(self) -> None:
-        if time.monotonic() - self._spoke > 10:
-            self._spoke = time.monotonic()
+        if "REPORT" in os.environ:  # whoever asked for that decides how much of this to show
             print(f"progress: {self.name}, {self.board.checked} words right so far", flush=True)
 
 

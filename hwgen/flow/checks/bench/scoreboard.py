@@ -57,7 +57,7 @@ class Scoreboard:
 
     def send(self, word: Word, wrong_last: Sequence[int] = ()) -> Transfer:
         """Queue a word, with tlast inverted on the beats `wrong_last`."""
-        beats = self.job.pack(word.given, word.erased, self.random)
+        beats = self.job.pack(self.job.parse(word.given), word.erased, self.random)
         for index in wrong_last:
             beats[index] = beats[index]._replace(last=not beats[index].last)
         self.waiting.append(Transfer(word, beats))
@@ -73,9 +73,10 @@ class Scoreboard:
         while self._alarms:
             await self.step()
 
-    async def reset(self) -> None:
-        """One clock of reset. A beat is on offer in it, if any is waiting, and must be dropped."""
-        await self.pins.clock(self._next_beat(), bool(self.random.getrandbits(1)), reset=True)
+    async def reset(self, clocks: int = 1) -> None:
+        """A beat is on offer during the reset, if any is waiting, and must be dropped."""
+        for _ in range(clocks):
+            await self.pins.clock(self._next_beat(), bool(self.random.getrandbits(1)), reset=True)
         for queue in (self.waiting, self.inside, self._alarms):
             queue.clear()
         self._offered, self._quiet, self._spare_alarms = None, 0, 0
@@ -150,10 +151,18 @@ class Scoreboard:
         count = len(transfer.received)
         if shown.m_axis_tlast != (count == job.beats_out):
             raise Mismatch(f"m_axis_tlast is {shown.m_axis_tlast} on beat {count} of {job.beats_out}")
+        if shown.m_axis_tid != (tid := transfer.beats[0].tid):
+            raise Mismatch(f"m_axis_tid is {shown.m_axis_tid:#x} on beat {count}, not {tid:#x}")
+        if shown.m_axis_tkeep != (keep := job.keep(count == job.beats_out, job.last_keep_out)):
+            raise Mismatch(f"m_axis_tkeep is {shown.m_axis_tkeep:#x} on beat {count}, not {keep:#x}")
         if not shown.m_axis_tlast:
             return
         word, symbols = transfer.word, job.unpack(transfer.received)
-        if any(symbols[job.symbols_out :]):
+        if max(symbols) >> job.symbol_bits:
+            raise Mismatch("the bits above a symbol are not zero")
+        if not all(symbols[job.symbols_out :][: job.padding_ones]):
+            raise Mismatch("the padding of the last byte is not all ones")
+        if any(symbols[job.symbols_out + job.padding_ones :]):
             raise Mismatch("the spare lanes of the last beat are not zero")
         faults = []
         if word.expected is not None:

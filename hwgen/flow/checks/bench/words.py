@@ -12,6 +12,8 @@ class Beat(NamedTuple):
     data: int
     erased: int
     last: bool
+    keep: int
+    tid: int
 
 
 @dataclass(frozen=True)
@@ -33,12 +35,27 @@ class Job:
 
     top: str
     ports: dict[str, int]
+    reset_port: str
+    reset_level: int
+    """The level at which that port resets the core."""
+    is_reset_asynchronous: bool
+    is_quiet_in_reset: bool
+    """Reset holds s_axis_tready and m_axis_tvalid low."""
     symbol_bits: int
-    width: int
-    first_lane: str
+    lane_bits: int
+    """The bits of tdata that a symbol takes. It lies in the low ones."""
+    places: list[int]
+    """Where each lane lies in tdata and in the erasure flags, the lane sent first at the front."""
+    last_keep_in: int
+    last_keep_out: int
+    """These two are tkeep in a frame's last beat."""
+    padding_ones: int
+    """The spare lanes that hold a 1 after the output's last symbol. The others hold 0."""
     framing: str
     symbols_in: int
     symbols_out: int
+    beats_in: int
+    beats_out: int
     latency: int
     cycles_per_word: int
     lone: int
@@ -49,12 +66,8 @@ class Job:
     """Under tlast framing, words with beats dropped or added. Otherwise, words to send with a wrong tlast."""
 
     @property
-    def beats_in(self) -> int:
-        return -(-self.symbols_in // self.width)
-
-    @property
-    def beats_out(self) -> int:
-        return -(-self.symbols_out // self.width)
+    def width(self) -> int:
+        return len(self.places)
 
     def parse(self, text: str) -> list[int]:
         return [int(symbol) for symbol in (text if self.symbol_bits == 1 else text.split())]
@@ -62,27 +75,33 @@ class Job:
     def show(self, symbols: Sequence[int | str]) -> str:
         return ("" if self.symbol_bits == 1 else " ").join(map(str, symbols))
 
-    def pack(self, text: str, erased: Sequence[int] = (), noise: Random | None = None) -> list[Beat]:
-        """A word as beats. The last one's spare lanes hold noise, or else zeros."""
-        symbols, marked = self.parse(text), set(erased)
-        while len(symbols) % self.width:
-            if noise and noise.getrandbits(1):
-                marked.add(len(symbols))
-            symbols.append(noise.getrandbits(self.symbol_bits) if noise else 0)
+    def keep(self, is_last: bool, last_keep: int) -> int:
+        """tkeep in a beat, or 0 on a bus that has none."""
+        return (last_keep if is_last else -1) & (1 << self.ports.get("s_axis_tkeep", 0)) - 1
+
+    def pack(
+        self, symbols: Sequence[int], erased: Sequence[int] = (), noise: Random | None = None
+    ) -> list[Beat]:
+        """A frame as beats. Its tid, and every bit that the core must ignore, are noise or else zeros."""
+        bits = noise.getrandbits if noise else lambda _: 0
+        lanes = [symbol | bits(self.lane_bits - self.symbol_bits) << self.symbol_bits for symbol in symbols]
+        marked, tid = set(erased), bits(self.ports.get("s_axis_tid", 0))
+        while len(lanes) % self.width:
+            if bits(1):
+                marked.add(len(lanes))
+            lanes.append(bits(self.lane_bits))
         beats = []
-        for start in range(0, len(symbols), self.width):
+        for start in range(0, len(lanes), self.width):
             data = flags = 0
-            for position, lane in enumerate(self._lanes, start):
-                data |= symbols[position] << lane * self.symbol_bits
-                flags |= (position in marked) << lane
-            beats.append(Beat(data, flags, start + self.width == len(symbols)))
+            for position, place in enumerate(self.places, start):
+                data |= lanes[position] << place * self.lane_bits
+                flags |= (position in marked) << place
+            is_last = start + self.width == len(lanes)
+            keep = self.keep(is_last and len(symbols) == self.symbols_in, self.last_keep_in)
+            beats.append(Beat(data, flags, is_last, keep, tid))
         return beats
 
     def unpack(self, beats: Sequence[int]) -> list[int]:
-        """The symbols of these beats in the order sent, spare lanes included."""
-        bits = self.symbol_bits
-        return [data >> lane * bits & (1 << bits) - 1 for data in beats for lane in self._lanes]
-
-    @property
-    def _lanes(self) -> range:
-        return range(self.width)[:: 1 if self.first_lane == "low" else -1]
+        """The lanes of these beats in the order sent: the spare ones too, and each with all its bits."""
+        bits = self.lane_bits
+        return [data >> place * bits & (1 << bits) - 1 for data in beats for place in self.places]

@@ -18,6 +18,8 @@ class Box:
     title: str
     details: list[str]
     is_shell: bool
+    width: int = BOX_WIDTH
+    height: int = BOX_HEIGHT
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,11 @@
-"""Writes the page. Jinja escapes every value, so no text from a user or a tool can become markup."""
+"""Writes the page."""
 
 from __future__ import annotations
 
 import logging
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cache
 from hashlib import sha256
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +13,16 @@ import jinja2
 
 from hwgen._errors import InputError
 from hwgen.flow.folder import ledger
-from hwgen.flow.folder.core import MANIFEST, ROLES, Core, Part
+from hwgen.flow.folder.core import Core
+from hwgen.flow.folder.manifest import roles_in
+from hwgen.flow.folder.names import DATASHEET, MANIFEST
+from hwgen.flow.folder.part import Part
 from hwgen.flow.report import summary
 from hwgen.flow.report.datasheet import diagram, waveform
+from hwgen.flow.templates import template
+from hwgen.interface.ports import CLOCKING, Port
 
 log = logging.getLogger(__name__)
-
-DATASHEET = "datasheet.html"
 
 # What a record of the wrong shape raises: the files in a folder are the user's to edit.
 _MISSHAPEN = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, jinja2.UndefinedError)
@@ -47,21 +48,15 @@ def refresh(folder: Path) -> None:
         log.warning("the datasheet was not refreshed: %s", error)
 
 
-def withdraw_outdated(core: Core) -> None:
-    """Take other Verilog's results off the page before a run, which may break or be stopped."""
-    if core.outdated():
-        refresh(core.folder)
-
-
 def render(core: Core, edited: Sequence[str] = (), outdated: Sequence[str] = ()) -> bytes:
     """`edited` names Verilog that is not as hwgen wrote it, and `outdated` results of other Verilog."""
-    facts, macros = core.manifest["datasheet"], _template("datasheet_parts.html.in").module
+    facts, macros = core.manifest["datasheet"], template("datasheet_parts.html.in").module
     waves: dict[str, Any] = {}
     checks, syntheses, unreadable = [], [], []
     for name, result in core.results().items():
         try:
             if name.startswith("synth-"):
-                measured = {role: result[role] for role in ROLES if role in result}
+                measured = {role: result[role] for role in roles_in(result)}
                 syntheses.append(macros.synthesis(result, measured))  # type: ignore[attr-defined]
             else:
                 checks.append(
@@ -75,14 +70,15 @@ def render(core: Core, edited: Sequence[str] = (), outdated: Sequence[str] = ())
                 recorded = result[part.role]["measured"]
                 drawn = waveform.lay_out(recorded["waveform"], part, core.manifest["code"])
                 waves.setdefault(part.role, {"drawn": drawn, "simulator": result["simulator"]})
-    page = _template("datasheet.html.in").render(
+    page = template("datasheet.html.in").render(
         manifest=core.manifest,
         code=core.manifest["code"],
         facts=facts,
         parts=core.parts,
-        decoder=core.part("decoder"),
+        decoder=core.part("decoder").options if "decoder" in core.roles else None,
+        ports=_port_table(core.parts),
         instances={part.role: instantiation(part, core.manifest["name"]) for part in core.parts},
-        diagrams={role: diagram.lay_out(facts["blocks"][role]) for role in ROLES},
+        diagrams={role: diagram.lay_out(facts["blocks"][role]) for role in core.roles},
         waves=waves,
         checks=checks,
         syntheses=syntheses,
@@ -95,32 +91,18 @@ def render(core: Core, edited: Sequence[str] = (), outdated: Sequence[str] = ())
 
 
 def instantiation(part: Part, name: str) -> str:
-    """Verilog to paste into a module that has clk and rst. Its names clash with no other part's."""
-    ports: dict[str, Any] = dict(
-        sorted((part.inputs | part.outputs).items(), key=lambda port: _rank(port[0]))
-    )
-    del ports["rst"]
-    nets = {port: f"{name}_{part.role[:3]}_{port.replace('_axis', '')}" for port in ports}
-    wires = [f"wire {f'[{width - 1}:0] ' * (width > 1)}{nets[port]};" for port, width in ports.items()]
-    links = [f"    .{port}({net})" for port, net in ({"clk": "clk", "rst": "rst"} | nets).items()]
+    """Verilog to paste into a module with the clock and reset. Its names clash with no other part's."""
+    own = [port for port in part.ports if port.group != CLOCKING]
+    nets = {port.name: f"{name}_{part.role[:3]}_{port.name.replace('_axis', '')}" for port in own}
+    wires = [f"wire {f'[{port.bits - 1}:0] ' * (port.bits > 1)}{nets[port.name]};" for port in own]
+    links = [f"    .{port.name}({nets.get(port.name, port.name)})" for port in part.ports]
     return "\n".join([*wires, "", f"{part.top} u_{part.top} (", ",\n".join(links), ");"])
 
 
-def _rank(port: str) -> int:
-    return "rsmf".index(port[0])
-
-
-@cache
-def _template(name: str) -> jinja2.Template:
-    environment = jinja2.Environment(
-        loader=jinja2.FunctionLoader(
-            lambda each: (files("hwgen.flow") / "templates" / each).read_text("utf-8")
-        ),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    environment.globals["box"] = {"width": diagram.BOX_WIDTH, "height": diagram.BOX_HEIGHT}
-    return environment.get_template(name)
+def _port_table(parts: Sequence[Part]) -> dict[str, dict[str, Port]]:
+    """Each port, as each part that has it declares it."""
+    table: dict[str, dict[str, Port]] = {}
+    for part in parts:
+        for port in part.ports:
+            table.setdefault(port.name, {})[part.role] = port
+    return table

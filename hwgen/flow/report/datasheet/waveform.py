@@ -8,7 +8,8 @@ from itertools import groupby
 from typing import Any
 
 from hwgen._integers import ceil_div
-from hwgen.flow.folder.core import Part
+from hwgen.flow.folder.part import Part
+from hwgen.interface.ports import CLOCK, CLOCKING
 
 _LEFT, _ROW, _HIGH = 112, 26, 16
 _DIGITS, _DIGIT_WIDTH = 8, 7
@@ -60,8 +61,7 @@ def lay_out(recorded: dict[str, Any], part: Part, code: dict[str, Any]) -> Wavef
     }
     changed = _changed(samples, beats, part, code)
 
-    bits = part.width * part.symbol_bits
-    digits = ceil_div(bits, 4)
+    digits = ceil_div(part.bus.data_bits, 4)
     least = 11 if digits == 1 else len(_clipped("0" * digits)) * _DIGIT_WIDTH + 5
     shown = _shown(samples.keys(), beats, (_SPACE - _LEFT) // least - 4)
     cell = max(least, min((_SPACE - _LEFT - 48) // len(shown), 40))
@@ -94,17 +94,15 @@ def lay_out(recorded: dict[str, Any], part: Part, code: dict[str, Any]) -> Wavef
                 values.append(Value(places[clock], cell, _clipped(whole), kind, whole))
         return values
 
-    widths = part.inputs | part.outputs
-    order = ["tvalid", "tready", "tdata", "tuser", "tlast"]
-    names = [port for side in "sm" for end in order if (port := f"{side}_axis_{end}") in widths]
-    traces = [Trace("clk", _ROW, line({clock: [1, 0] for clock in shown}), [])]
-    for row, port in enumerate([*names, "frame_error"], 2):
-        if port.endswith(("tdata", "tuser")):
-            traces.append(Trace(port, row * _ROW, "", bus(port)))
+    traces = [Trace(CLOCK, _ROW, line({clock: [1, 0] for clock in shown}), [])]
+    for row, port in enumerate((port for port in part.ports if port.group != CLOCKING), 2):
+        name = port.name
+        if port.is_vector:
+            traces.append(Trace(name, row * _ROW, "", bus(name)))
         else:
-            qualifier = port.replace("tlast", "tvalid")  # the bench puts noise on an idle input
-            levels = {clock: [samples[clock][port] & samples[clock][qualifier]] for clock in shown}
-            traces.append(Trace(port, row * _ROW, line(levels), []))
+            qualifier = name.replace("tlast", "tvalid")  # the bench puts noise on an idle input
+            levels = {clock: [samples[clock][name] & samples[clock][qualifier]] for clock in shown}
+            traces.append(Trace(name, row * _ROW, line(levels), []))
 
     ticks: list[tuple[int, int]] = []
     for clock in (beats["s"][0], beats["m"][0], beats["m"][-1], beats["s"][-1]):
@@ -134,17 +132,18 @@ def _changed(
 ) -> set[tuple[str, int]]:
     """The port and clock of each beat that the decoder corrected, going in and coming out."""
     (first_in, *_), (first_out, *_) = taken, given = beats["s"], beats["m"]
-    length = code["k" if part.output == "message" else "n"]
+    gives_message, bus = part.options.output == "message", part.bus
+    length = code["k" if gives_message else "n"]
     spans = [(symbols - 1) // part.width for symbols in (code["n"], length)]
-    is_moved = part.output == "message" and "information_positions" in code
+    is_moved = gives_message and "information_positions" in code
     if part.role == "encoder" or is_moved or [taken[-1] - first_in, given[-1] - first_out] != spans:
         return set()
-    spare = -length % part.width * part.symbol_bits
-    used = (1 << part.width * part.symbol_bits - spare) - 1 << spare * (part.first_lane == "high")
+    lanes = [(1 << part.symbol_bits) - 1 << place * bus.lane_bits for place in bus.places]
+    whole, last = sum(lanes), sum(lanes[: bus.last_lanes(length)])
     changed = set()
     for clock in taken:
         if (later := clock - first_in + first_out) in given:
             difference = samples[clock]["s_axis_tdata"] ^ samples[later]["m_axis_tdata"]
-            if difference & used if later == given[-1] else difference:
+            if difference & (last if later == given[-1] else whole):
                 changed |= {("s_axis_tdata", clock), ("m_axis_tdata", later)}
     return changed

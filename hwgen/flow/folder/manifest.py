@@ -1,0 +1,120 @@
+"""core.json: how it is written, and what a reader demands of it."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hwgen import __version__
+from hwgen._errors import InputError
+from hwgen.flow.folder import ledger
+from hwgen.flow.folder.names import MANIFEST, is_identifier
+from hwgen.flow.folder.part import Part
+from hwgen.interface.options import NEWEST_FORMAT, OPTIONS, ROLES, Option, options_of
+
+
+class _Rule(NamedTuple):
+    allows: Callable[[Any], bool]
+    wanted: str
+    is_required: bool = True
+
+
+def read(folder: Path) -> dict[str, Any]:
+    """The folder's core.json, once it is seen to hold all that the flow relies on."""
+    try:
+        manifest = json.loads((folder / MANIFEST).read_bytes())
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(
+            f"{folder} is no core folder, since it holds no {MANIFEST}: "
+            "give the folder that `hwgen generate` wrote, such as build/qr31"
+        ) from None
+    except OSError as error:
+        raise InputError(f"cannot read {folder / MANIFEST}: {error.strerror}") from None
+    except (ValueError, RecursionError) as error:
+        raise damaged(folder, f"it is not JSON ({error})") from None
+    if not isinstance(manifest, dict) or not _is_count(manifest.get("format")):
+        raise damaged(folder, 'it gives no "format"')
+    if manifest["format"] > NEWEST_FORMAT:
+        raise InputError(
+            f"{folder / MANIFEST} has format {manifest['format']}, and hwgen {__version__} reads formats up "
+            f"to {NEWEST_FORMAT}: upgrade hwgen, or generate the core again"
+        )
+    # A part can be missing only since --only came.
+    roles = (manifest["format"] >= OPTIONS["only"].format and roles_in(manifest)) or ROLES
+    sections = {"code": _CODE_RULES, "spec": {}} | {role: _part_rules(role) for role in roles}
+    for section, rules in sections.items():
+        if not isinstance(record := manifest.get(section), dict):
+            raise damaged(folder, f'it has no record "{section}"')
+        for key, rule in rules.items():
+            if (rule.is_required or key in record) and not rule.allows(record.get(key)):
+                raise damaged(folder, f'"{section}"."{key}" must be {rule.wanted}')
+    for role in roles:
+        part = Part.from_record(role, manifest[role], manifest["code"]["symbol_bits"])
+        if part.width % part.bus.width_step:
+            raise damaged(folder, f'"{role}"."width" must be whole bytes on this "bus"')
+    return manifest
+
+
+def roles_in(record: Mapping[str, Any]) -> list[str]:
+    """The parts that core.json, or a result, has a record for."""
+    return [role for role in ROLES if role in record]
+
+
+def damaged(folder: Path, cause: str) -> InputError:
+    return InputError(f"{folder / MANIFEST} is damaged: {cause}. Run `hwgen generate` again")
+
+
+def to_json(value: Any, indent: str = "") -> str:
+    """Indented JSON in which a list of plain values, such as a matrix's row, keeps to one line."""
+    inner = indent + "  "
+    if isinstance(value, dict) and value:
+        items = [f"{json.dumps(key)}: {to_json(item, inner)}" for key, item in value.items()]
+    elif isinstance(value, list | tuple) and any(isinstance(item, dict | list | tuple) for item in value):
+        items = [to_json(item, inner) for item in value]
+    else:
+        return json.dumps(value)
+    opening, closing = "{}" if isinstance(value, dict) else "[]"
+    body = ",\n".join(inner + item for item in items)
+    return f"{opening}\n{body}\n{indent}{closing}" + ("" if indent else "\n")
+
+
+def _is_count(value: Any) -> bool:
+    return type(value) is int and 0 < value < 1 << 31
+
+
+def _are_files(names: Any) -> bool:
+    def is_file(name: Any) -> bool:
+        return (
+            isinstance(name, str) and bool(re.fullmatch(r"\w[\w./-]*\.s?v", name)) and ledger.is_inside(name)
+        )
+
+    return isinstance(names, list) and bool(names) and all(map(is_file, names))
+
+
+_COUNT = _Rule(_is_count, "a positive integer")
+_CODE_RULES = dict.fromkeys(("n", "k", "d", "symbol_bits"), _COUNT)
+
+
+def _part_rules(role: str) -> dict[str, _Rule]:
+    return {
+        "top": _Rule(is_identifier, "a Verilog identifier"),
+        "files": _Rule(_are_files, "a list of Verilog files inside the folder"),
+        "interface": _Rule(lambda value: value == "stream", '"stream"', False),
+        "cycles_per_word": _COUNT,
+        "latency": _COUNT,
+        **{option.name: _option_rule(option) for option in options_of(role)},
+    }
+
+
+def _option_rule(option: Option) -> _Rule:
+    """An option that a record leaves out has its default, so one with no default must be there."""
+    is_required, choices = option.default is None, option.choices
+    if choices:
+        wanted = " or ".join(map(json.dumps, choices))
+        return _Rule(lambda value: type(value) is type(choices[0]) and value in choices, wanted, is_required)
+    least, most = option.least, option.most or (1 << 31) - 1
+    wanted = f"an integer from {least} to {most}" if option.most else _COUNT.wanted
+    return _Rule(lambda value: type(value) is int and least <= value <= most, wanted, is_required)

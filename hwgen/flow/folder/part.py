@@ -1,0 +1,65 @@
+"""The decoder or the encoder, as core.json describes it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from hwgen.interface.bus import Bus
+from hwgen.interface.options import Options, options_of
+from hwgen.interface.ports import CLOCK, Port, ports, reset_port
+
+
+@dataclass(frozen=True)
+class Part:
+    role: str
+    top: str
+    files: list[str]
+    symbol_bits: int
+    options: Options
+    """Those that its record states. The others are at their defaults."""
+    cycles_per_word: int
+    latency: int
+    is_quiet_in_reset: bool = True
+    """Reset holds s_axis_tready and m_axis_tvalid low. Release 0.1.0, which states no `reset`, did not."""
+
+    @classmethod
+    def from_record(cls, role: str, record: Mapping[str, Any], symbol_bits: int) -> Part:
+        options = Options(
+            **{each.name: record[each.name] for each in options_of(role) if each.name in record}
+        )
+        timing = record["cycles_per_word"], record["latency"]
+        return cls(role, record["top"], record["files"], symbol_bits, options, *timing, "reset" in record)
+
+    @property
+    def width(self) -> int:
+        return self.options.width
+
+    @property
+    def bus(self) -> Bus:
+        return Bus(self.options, self.symbol_bits)
+
+    @property
+    def ports(self) -> list[Port]:
+        return ports(self.role, self.options, self.symbol_bits)
+
+    @property
+    def reset(self) -> Port:
+        return reset_port(self.options)
+
+    @property
+    def inputs(self) -> dict[str, int]:
+        """The width of each input port but the clock."""
+        return {port.name: port.bits for port in self.ports if port.is_input and port.name != CLOCK}
+
+    @property
+    def outputs(self) -> dict[str, int]:
+        """The width of each output port."""
+        return {port.name: port.bits for port in self.ports if not port.is_input}
+
+    def lengths(self, n: int, k: int) -> tuple[int, int]:
+        """The symbols of a frame as the part takes it, and as it gives it."""
+        if self.role == "encoder":
+            return k, n
+        return n, k if self.options.output == "message" else n
