@@ -28,12 +28,12 @@ class Damage:
 
 def rounds(code: Code, erasures: bool, random: Random) -> Iterator[list[Damage]]:
     """Endless rounds. Each tries every kind afresh, the most telling first."""
-    channel = _Channel(code, random)
+    damager = _Damager(code, random)
     for turn in count():
-        yield list(channel.round(turn, erasures))
+        yield list(damager.round(turn, erasures))
 
 
-class _Channel:
+class _Damager:
     def __init__(self, code: Code, random: Random) -> None:
         self.code, self.random = code, random
 

@@ -12,12 +12,13 @@ from pathlib import Path
 from hwgen import _tools
 from hwgen._errors import ToolError
 
-PDR = "orpos; scleanup; addflop; pdr -T {seconds}"
+PDR = "orpos; scleanup; addflop; pdr -l -T {seconds}"
 """For a property that a few nearby registers explain."""
-REACHABILITY = "orpos; scleanup; scorr; dc2; addflop; &get; &reachy -T {seconds}; pdr -T 1"
+REACHABILITY = "orpos; scleanup; scorr; dc2; addflop; &get; &reachy -T {seconds}; pdr -l -T 1"
 """For control logic, whose states BDDs can list. PDR is a hundred times slower on its LFSR counters.
 
-SymbiYosys wants PDR last, and ABC skips it once there is a verdict.
+SymbiYosys wants PDR last, and ABC skips it once there is a verdict. It also adds the switch -l, with which
+PDR starts again whenever its time is up: ours turns that off.
 """
 _SEARCH = "orpos; scleanup; addflop; bmc3 -T {seconds}"
 _DEEPEST = 1_000_000  # clocks

@@ -36,7 +36,7 @@ def read(folder: Path) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise damaged(folder, f"it is not JSON ({error})") from None
     if not isinstance(manifest, dict) or not _is_count(manifest.get("format")):
-        raise damaged(folder, 'it gives no "format"')
+        raise damaged(folder, 'it gives no "format" as a whole number')
     if manifest["format"] > NEWEST_FORMAT:
         raise InputError(
             f"{folder / MANIFEST} has format {manifest['format']}, and hwgen {__version__} reads formats up "

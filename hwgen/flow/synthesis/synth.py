@@ -18,12 +18,13 @@ from hwgen.flow.folder.manifest import roles_in
 from hwgen.flow.folder.part import Part
 from hwgen.flow.results import store, withdraw_outdated
 from hwgen.flow.synthesis import netlist
+from hwgen.flow.synthesis.timing import NAMING_SCRIPT, critical_path
 
 log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Target:
+class Fpga:
     """A family of FPGAs. `counts` says how much of each resource the cells that match a pattern take."""
 
     device: str
@@ -34,14 +35,14 @@ class Target:
 
 
 TARGETS = {
-    "ecp5": Target(
+    "ecp5": Fpga(
         "Lattice ECP5 LFE5U-45F, speed grade 6",
         "synth_ecp5 -nowidelut",
         {"lut": {"TRELLIS_COMB": 1}, "ff": {"TRELLIS_FF": 1}, "bram": {"DP16KD": 1}},
         "nextpnr-ecp5",
         "--45k --package CABGA381 --speed 6 --out-of-context",
     ),
-    "ice40": Target(
+    "ice40": Fpga(
         "Lattice iCE40 HX8K",
         # nextpnr-ice40 has no mode out of context, and a wide core would run out of pins.
         f"synth_ice40; delete -port {netlist.TOP}/*_pin",
@@ -49,7 +50,7 @@ TARGETS = {
         "nextpnr-ice40",
         "--hx8k --package ct256",
     ),
-    "gowin": Target(
+    "gowin": Fpga(
         "Gowin GW1N and GW2A",
         "synth_gowin -nowidelut -noiopads",
         {
@@ -58,7 +59,7 @@ TARGETS = {
             "bram": {"(SP|SDP|DP)(X9)?B?|pROM(X9)?": 1},
         },
     ),
-    "xilinx": Target(
+    "xilinx": Fpga(
         "Xilinx 7 series",
         "synth_xilinx -flatten -noiopad -noclkbuf",
         {
@@ -78,11 +79,11 @@ _PLACING = "--seed 1 --freq 200 --timing-allow-fail"
 def synth(core: Core, target: str = "ecp5", roles: Sequence[str] = ()) -> dict[str, Any]:
     """Measure the core's parts, or only `roles`, and store the result."""
     withdraw_outdated(core)
-    tools, family = find_tools(target), TARGETS[target]
-    result: dict[str, Any] = {"target": target, "device": family.device, "tools": tools}
+    tools, fpga = find_tools(target), TARGETS[target]
+    result: dict[str, Any] = {"target": target, "device": fpga.device, "tools": tools}
     for role in roles or core.roles:
         with tempfile.TemporaryDirectory(prefix="hwgen-synth-") as work:
-            result[role] = _measure(core, core.part(role), family, Path(work))
+            result[role] = _measure(core, core.part(role), fpga, Path(work))
     earlier = core.results().get(f"synth-{target}", {})
     store(core, f"synth-{target}", {role: earlier[role] for role in roles_in(earlier)} | result)
     return result
@@ -95,13 +96,13 @@ def find_tools(target: str) -> dict[str, str]:
     return {name: _tools.find(name).version for name in ("yosys", TARGETS[target].placer) if name}
 
 
-def _measure(core: Core, part: Part, target: Target, work: Path) -> dict[str, Any]:
-    log.info("synthesising %s for %s", part.top, target.device)
-    cells = _synthesise(core, part, target, work)
+def _measure(core: Core, part: Part, fpga: Fpga, work: Path) -> dict[str, Any]:
+    log.info("synthesising %s for %s", part.top, fpga.device)
+    cells = _synthesise(core, part, fpga, work)
     timing: dict[str, Any] = {"fits": None, "mhz": None}
-    if target.placer:
+    if fpga.placer:
         log.info("placing and routing %s", part.top)
-        used, timing = _place(target.placer, target.placer_flags, work)
+        used, timing = _place(fpga.placer, fpga.placer_flags, work)
         cells = cells | used
     counts = {
         resource: sum(
@@ -110,7 +111,7 @@ def _measure(core: Core, part: Part, target: Target, work: Path) -> dict[str, An
             for cell, count in cells.items()
             if re.fullmatch(pattern, cell)
         )
-        for resource, weights in target.counts.items()
+        for resource, weights in fpga.counts.items()
     }
     result = {"top": part.top, **counts, **timing}
     result |= {"cycles_per_word": part.cycles_per_word, "latency": part.latency}
@@ -122,18 +123,18 @@ def _measure(core: Core, part: Part, target: Target, work: Path) -> dict[str, An
     return result | {"cells": {cell: count for cell, count in sorted(cells.items()) if count}}
 
 
-def _synthesise(core: Core, part: Part, target: Target, work: Path) -> dict[str, int]:
-    """Write netlist.json, and return how many cells of each type it has."""
+def _synthesise(core: Core, part: Part, fpga: Fpga, work: Path) -> dict[str, int]:
+    """Write the netlist, and return how many cells of each type it has."""
     core.copy_sources(part, work / "core")
-    (work / "harness.v").write_text(netlist.harness(part))
-    sources = " ".join(f"core/{name}" for name in part.files)
-    command, _, afterwards = target.script.partition(";")
+    (work / "harness.v").write_text(netlist.with_port_registers(part))
+    read = " ".join(["read_verilog harness.v", *(f"core/{name}" for name in part.files)])
+    command, _, afterwards = fpga.script.partition(";")
     script = [
-        f"read_verilog harness.v {sources}",
+        read,
         f"{command} -top {netlist.TOP}",
         "tee -q -o cells.json stat -json",
         afterwards,
-        "write_json netlist.json" if target.placer else "",
+        f"write_json netlist.json; design -reset; {read}; {NAMING_SCRIPT}" if fpga.placer else "",
     ]
     done = _tools.find("yosys").run("-q", "-p", "; ".join(filter(None, script)), cwd=work)
     if done.status:
@@ -165,5 +166,5 @@ def _place(placer: str, flags: str, work: Path) -> tuple[dict[str, int], dict[st
     return used, {
         "fits": True,
         "mhz": min((clock["achieved"] for clock in report["fmax"].values()), default=None),
-        "critical_path": netlist.critical_path(report, work),
+        "critical_path": critical_path(report, work),
     }
