@@ -34,6 +34,21 @@ def test_the_protected_fifo_converts_with_amaranths_own_backend(monkeypatch):
     assert "input [23:0] upset;" in verilog.convert(design)
 
 
+def test_the_litex_design_corrects_two_bytes_and_flags_three(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(EXAMPLES / "litex_link.py"), run_name="__main__")
+    sources, icarus = capsys.readouterr().out.splitlines(), _tools.find("icarus")
+    done = icarus.run(
+        "-g2005", "-o", "link.vvp", str(Path(__file__).parent / "data/litex_link_tb.v"), *sources
+    )
+    assert done.status == 0, done.output
+    shown = _tools.run(["vvp", "-n", "link.vvp"], environment=icarus.environment).output
+    beats = [tuple(map(int, beat)) for beat in re.findall(r"beat (\d+) (\d+) (\d+)", shown)]
+    tags, data, statuses = zip(*beats, strict=True)
+    assert tags == tuple(9 + i // 4 for i in range(16)) and statuses[3::4] == (0, 1 << 1, 2 << 1, 1)
+    assert data[:12] == tuple(0x1111 * i for i in range(12))
+
+
 def test_the_link_is_simulated_and_placed(tmp_path):
     folder = shutil.copytree(
         EXAMPLES / "ice40_link", tmp_path / "link", ignore=shutil.ignore_patterns("build")

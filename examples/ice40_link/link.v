@@ -1,5 +1,6 @@
 // A link that tests itself: pseudo-random bits go through the encoder, a noisy channel and the
 // decoder, and are compared with a second copy of the same sequence.
+`timescale 1ns / 1ps
 module link #(
     parameter ERRORS = 3  // the most bits that the channel flips in a word; the code corrects 3
 ) (

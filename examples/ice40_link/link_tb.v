@@ -1,4 +1,5 @@
 // Runs the link for about 100 words, and reads its lamps.
+`timescale 1ns / 1ps
 module link_tb;
   parameter ERRORS = 3;
 
@@ -11,7 +12,10 @@ module link_tb;
   initial begin
     repeat (3200) @(posedge clk);
     $display("corrected=%b failed=%b wrong=%b", corrected, failed, wrong);
-    if ({corrected, failed, wrong} !== 3'b100) $fatal(1, "FAIL");
+    if ({corrected, failed, wrong} !== 3'b100) begin
+      $display("FAIL");
+      $stop;  // `vvp -N` makes this an exit status of 1
+    end
     $display("PASS");
     $finish;
   end
