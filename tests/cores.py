@@ -1,5 +1,6 @@
 """Whole cores, each named by the arguments of `hwgen generate` so that a failure is easy to repeat."""
 
+import re
 import shlex
 from itertools import combinations
 
@@ -53,6 +54,14 @@ def check(core, role, sim="icarus", words=None):
     assert outcome["lint_clean"] if sim == "verilator" else lint(core, part) == []
     measured = outcome["measured"]
     assert (measured["latency"], measured["cycles_per_word"]) == (part.latency, part.cycles_per_word)
+
+
+def declared_ports(core, part):
+    """The name, direction and top bit of each port in the Verilog. A scalar has no top bit."""
+    text = re.sub(r"//.*", "", core.sources[part.files[0]].decode())
+    heading = re.search(rf"(?s)module {part.top}\s*\((.*?)\);", text)[1]
+    found = re.findall(r"(in|out)put\s+(?:wire|reg)\s*(?:\[(\d+):0\])?\s*(\w+)", heading)
+    return [(name, way, top) for way, top, name in found]
 
 
 def load(command):

@@ -25,14 +25,6 @@ def core(request, tmp_path_factory):
     return cores.generate(request.param, tmp_path_factory.mktemp("companions"))
 
 
-def declared(core, part):
-    """The direction, name and top bit of each port in the Verilog. A scalar has no top bit."""
-    text = re.sub(r"//.*", "", core.sources[part.files[0]].decode())
-    heading = re.search(rf"(?s)module {part.top}\s*\((.*?)\);", text)[1]
-    found = re.findall(r"(in|out)put\s+(?:wire|reg)\s*(?:\[(\d+):0\])?\s*(\w+)", heading)
-    return [(name, way, top) for way, top, name in found]
-
-
 def test_the_vhdl_declares_the_verilogs_ports_and_ghdl_takes_it(core, tmp_path):
     if not shutil.which("ghdl") and not os.environ.get("CI"):
         pytest.skip("GHDL is not on PATH: `apt-get install ghdl`")
@@ -40,7 +32,7 @@ def test_the_vhdl_declares_the_verilogs_ports_and_ghdl_takes_it(core, tmp_path):
     text, signals, instances = path.read_text(), [], []
     components = re.findall(r"(?s)  component (\S+)(.*?)end component", text)
     for part, (component, body) in zip(core.parts, components, strict=True):
-        ports = declared(core, part)
+        ports = cores.declared_ports(core, part)
         assert component.strip("\\") == part.top
         assert re.findall(r"(\w+) +: (in|out) +std_logic(?:_vector\((\d+) downto 0)?", body) == ports
         for name, _, top in ports:

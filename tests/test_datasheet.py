@@ -7,6 +7,7 @@ from html.parser import HTMLParser
 from xml.etree.ElementTree import TreeBuilder
 
 import pytest
+from cores import declared_ports
 
 from hwgen import _tools, codes
 from hwgen.cli import main
@@ -61,7 +62,10 @@ def cores(tmp_path_factory):
     designs = {
         "a": (codes.load("qr17"), Options(arch="ifbma", form="paper", width=3)),
         "a_decoder": (codes.load("golay24"), Options(arch="trap")),
-        "a_decoder_core": (codes.load("rs", n=7, k=3, mask="1f"), Options(erasures=True, on_failure="flag")),
+        "a_decoder_core": (
+            codes.load("rs", n=7, k=3, mask="1f"),
+            Options(erasures=True, on_failure="flag", bus="bytes", id_bits=2),
+        ),
     }
     root = tmp_path_factory.mktemp("cores")
     return {name: generate(*design, root / name, name) for name, design in designs.items()}
@@ -90,17 +94,21 @@ def test_the_ports_are_the_verilogs(cores):
     for core in cores.values():
         rows = Page(core.folder).rows("port-table")[1:]
         for column, part in enumerate(core.parts, 2):
-            module = re.search(
-                rf"(?ms)^module {part.top}\(.*?^endmodule", core.sources[part.files[0]].decode()
-            )
-            declared = re.findall(r"(?m)^  (in|out)put (?:\[(\d+):0\] )?(\w+);", module[0])
             stated = {(row[0], row[1], row[column]) for row in rows if row[column] != "–"}
-            assert stated == {(port, way, str(int(top or 0) + 1)) for way, top, port in declared}
+            assert stated == {
+                (port, way, str(int(top or 0) + 1)) for port, way, top in declared_ports(core, part)
+            }
 
 
 def test_several_cores_can_be_pasted_into_one_design(cores, tmp_path):
     pasted = [Page(core.folder).text(f"paste-{part.role}") for core in cores.values() for part in core.parts]
-    lines = ["`default_nettype none", "module top(input wire clk, rst);", *pasted, "endmodule"]
+    lines = [
+        "`timescale 1ns / 1ps",
+        "`default_nettype none",
+        "module top(input wire clk, rst);",
+        *pasted,
+        "endmodule",
+    ]
     (tmp_path / "top.v").write_text("\n".join(lines))
     sources = [str(core.folder / name) for core in cores.values() for name in core.sources]
     done = _tools.find("icarus").run("-g2005", "-Wall", "-s", "top", *sources, "top.v", cwd=tmp_path)
@@ -111,7 +119,11 @@ def test_several_cores_can_be_pasted_into_one_design(cores, tmp_path):
     ("name", "links", "absent"),
     [
         ("a", "syndromes>formulas formulas>ifbma ifbma>search buffer>correction release>output", "erasures"),
-        ("a_decoder", "framer>remainder remainder>guesses guesses>output framer>output", "ifbma search"),
+        (
+            "a_decoder",
+            "framer>syndromes syndromes>trapper trapper>correction framer>correction",
+            "ifbma search",
+        ),
         ("a_decoder_core", "erasures>ifbma syndromes>ifbma correction>output", "release formulas"),
     ],
 )
@@ -123,7 +135,10 @@ def test_the_diagram_has_the_blocks_of_its_core(cores, name, links, absent):
     )
     drawn = {box.find("text").text.split()[0] for box in Page(core.folder).root.find(".//svg").iterfind("g")}
     assert drawn == {"framer", *(block["name"] for block in blocks)} and drawn.isdisjoint(absent.split())
-    assert all(f" u_{each}".encode() in core.sources[f"rtl/{name}_decoder.v"] for each in drawn - {"output"})
+    assert all(
+        f" {each}_inst (".encode() in core.sources[f"rtl/{name}_decoder.v"] for each in drawn - {"output"}
+    )
+    assert ("held in registers" in Page(core.folder).text()) == ("buffer" not in drawn)
     boxes = diagram.lay_out(blocks).boxes
     assert len({(box.x, box.y) for box in boxes}) == len(boxes)
 

@@ -86,7 +86,7 @@ def offline(tmp_path, monkeypatch):
 
 def test_with_no_network_generate_works_and_the_rest_say_what_to_install(offline, monkeypatch, capsys):
     assert main(["generate", "bch", "--n", "7", "--k", "4", "--out", "core"]) == 0
-    assert "module bch_7_4_decoder(" in Path("core/rtl/bch_7_4_decoder.v").read_text()
+    assert "module bch_7_4_decoder (" in Path("core/rtl/bch_7_4_decoder.v").read_text()
     assert "fetching" not in capsys.readouterr().err
 
     monkeypatch.setattr(quadratic_linear, "MAX_ENTRIES", 0)  # so that a small system needs Singular

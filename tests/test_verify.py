@@ -23,7 +23,7 @@ from hwgen.flow.checks.verify import verify, verify_part
 from hwgen.flow.folder.core import Core
 from hwgen.flow.generate import generate
 from hwgen.interface.options import Options
-from hwgen.rtl.verilog import STYLE_WAIVERS
+from hwgen.rtl.verilog.file import STYLE_WAIVERS
 
 
 @pytest.fixture(scope="module")
@@ -169,7 +169,7 @@ def test_verilator_finds_a_fault(plain):
 
 
 def test_lint_waives_only_style(plain, fancy):
-    assert set(STYLE_WAIVERS) <= {"DECLFILENAME", "PROCASSINIT", "UNUSEDSIGNAL"}
+    assert set(STYLE_WAIVERS) <= {"DECLFILENAME", "PROCASSINIT", "TIMESCALEMOD", "UNUSEDSIGNAL"}
     assert [lint(core, part) for core in (plain, fancy) for part in core.parts] == [[]] * 4
     narrow = spoiled(plain, m_axis_tuser="m_axis_tuser_true[3:0]")
     assert any("WIDTH" in line for line in lint(narrow, narrow.part("decoder")))

@@ -18,17 +18,17 @@ def describe_core(core: Core) -> list[str]:
         first,
         *(f"  {line}" for line in rest),
         *core.manifest["design"],
-        f"ports: {describe_ports(core.parts[0])}",
+        *describe_ports(core.parts[0]),
         f"wrote {core.folder}: {', '.join(core.sources)}, {MANIFEST}, {DATASHEET}, VHDL and a bench",
     ]
 
 
-def describe_ports(part: Part) -> str:
-    """What the options have made of the ports, in a line."""
+def describe_ports(part: Part) -> list[str]:
+    """What the options have made of the ports."""
     options = part.options
     features = [layout(part.bus), *["tkeep"] * part.bus.has_keep]
     features += [f"a {options.id_bits}-bit tid"] if options.id_bits else []
-    return "; ".join([*features, f"{part.reset.name}, {reset_kind(options)}"])
+    return [f"data: {'; '.join(features)}", f"{part.reset.name}: {reset_kind(options)}"]
 
 
 def describe_result(name: str, result: dict[str, Any]) -> list[str]:

@@ -78,10 +78,13 @@ def lay_out(blocks: list[dict[str, Any]]) -> Diagram:
         (_PORT // 2 - 4, middle(0) - 8, "s_axis"),
         (width - _PORT // 2, middle(rows[SINK]) - 8, "m_axis"),
     ]
-    if SOURCE in records[SINK]["after"] and (SOURCE, SINK) not in edges:
-        via = free_row(1, column[SINK])
-        arrows.append(arrow(SOURCE, SINK, via))
-        labels.append((width // 2, middle(via) + 15, "the word, held in registers"))
+    # With no buffer, the word itself passes the blocks that work on its syndromes.
+    takers = [name for name, record in records.items() if SOURCE in record["after"]]
+    if "buffer" not in records and (SOURCE, takers[-1]) not in edges:
+        via = free_row(1, column[takers[-1]])
+        arrows.append(arrow(SOURCE, takers[-1], via))
+        centre = (left(1) + left(column[takers[-1]])) // 2
+        labels.append((centre, middle(via) + 15, "the word, held in registers"))
     return Diagram(
         width, middle(max(row for _, row in taken)) + BOX_HEIGHT // 2 + _MARGIN, boxes, arrows, labels
     )
