@@ -7,14 +7,17 @@ from html.parser import HTMLParser
 from xml.etree.ElementTree import TreeBuilder
 
 import pytest
+from cores import declared_ports
 
 from hwgen import _tools, codes
 from hwgen.cli import main
 from hwgen.flow.checks.verify import verify
-from hwgen.flow.folder.core import Core, Part
+from hwgen.flow.folder.core import Core
+from hwgen.flow.folder.part import Part
 from hwgen.flow.generate import generate
 from hwgen.flow.report.datasheet import diagram, waveform
 from hwgen.flow.report.datasheet.facts import _miscorrection
+from hwgen.flow.results import store
 from hwgen.interface.options import Options
 
 MARKUP = '</pre><script>alert("&amp;")</script>{{ 7 * 7 }}'
@@ -59,7 +62,10 @@ def cores(tmp_path_factory):
     designs = {
         "a": (codes.load("qr17"), Options(arch="ifbma", form="paper", width=3)),
         "a_decoder": (codes.load("golay24"), Options(arch="trap")),
-        "a_decoder_core": (codes.load("rs", n=7, k=3, mask="1f"), Options(erasures=True, on_failure="flag")),
+        "a_decoder_core": (
+            codes.load("rs", n=7, k=3, mask="1f"),
+            Options(erasures=True, on_failure="flag", bus="bytes", id_bits=2),
+        ),
     }
     root = tmp_path_factory.mktemp("cores")
     return {name: generate(*design, root / name, name) for name, design in designs.items()}
@@ -88,17 +94,21 @@ def test_the_ports_are_the_verilogs(cores):
     for core in cores.values():
         rows = Page(core.folder).rows("port-table")[1:]
         for column, part in enumerate(core.parts, 2):
-            module = re.search(
-                rf"(?ms)^module {part.top}\(.*?^endmodule", core.sources[part.files[0]].decode()
-            )
-            declared = re.findall(r"(?m)^  (in|out)put (?:\[(\d+):0\] )?(\w+);", module[0])
             stated = {(row[0], row[1], row[column]) for row in rows if row[column] != "–"}
-            assert stated == {(port, way, str(int(top or 0) + 1)) for way, top, port in declared}
+            assert stated == {
+                (port, way, str(int(top or 0) + 1)) for port, way, top in declared_ports(core, part)
+            }
 
 
 def test_several_cores_can_be_pasted_into_one_design(cores, tmp_path):
     pasted = [Page(core.folder).text(f"paste-{part.role}") for core in cores.values() for part in core.parts]
-    lines = ["`default_nettype none", "module top(input wire clk, rst);", *pasted, "endmodule"]
+    lines = [
+        "`timescale 1ns / 1ps",
+        "`default_nettype none",
+        "module top(input wire clk, rst);",
+        *pasted,
+        "endmodule",
+    ]
     (tmp_path / "top.v").write_text("\n".join(lines))
     sources = [str(core.folder / name) for core in cores.values() for name in core.sources]
     done = _tools.find("icarus").run("-g2005", "-Wall", "-s", "top", *sources, "top.v", cwd=tmp_path)
@@ -109,7 +119,11 @@ def test_several_cores_can_be_pasted_into_one_design(cores, tmp_path):
     ("name", "links", "absent"),
     [
         ("a", "syndromes>formulas formulas>ifbma ifbma>search buffer>correction release>output", "erasures"),
-        ("a_decoder", "framer>remainder remainder>guesses guesses>output framer>output", "ifbma search"),
+        (
+            "a_decoder",
+            "framer>syndromes syndromes>trapper trapper>correction framer>correction",
+            "ifbma search",
+        ),
         ("a_decoder_core", "erasures>ifbma syndromes>ifbma correction>output", "release formulas"),
     ],
 )
@@ -121,7 +135,10 @@ def test_the_diagram_has_the_blocks_of_its_core(cores, name, links, absent):
     )
     drawn = {box.find("text").text.split()[0] for box in Page(core.folder).root.find(".//svg").iterfind("g")}
     assert drawn == {"framer", *(block["name"] for block in blocks)} and drawn.isdisjoint(absent.split())
-    assert all(f" u_{each}".encode() in core.sources[f"rtl/{name}_decoder.v"] for each in drawn - {"output"})
+    assert all(
+        f" {each}_inst (".encode() in core.sources[f"rtl/{name}_decoder.v"] for each in drawn - {"output"}
+    )
+    assert ("held in registers" in Page(core.folder).text()) == ("buffer" not in drawn)
     boxes = diagram.lay_out(blocks).boxes
     assert len({(box.x, box.y) for box in boxes}) == len(boxes)
 
@@ -177,7 +194,7 @@ def test_the_waveform_shows_a_word_being_corrected(verified):
     ],
 )
 def test_the_waveform_of_a_message_marks_the_messages_corrections(width, given, got, marked):
-    part = Part("decoder", "top", [], 1, width, "high", 7, 9, output="message")
+    part = Part("decoder", "top", [], 1, Options(width=width, first_lane="high", output="message"), 7, 9)
     ports = {port: ["0"] * 20 for port in part.inputs | part.outputs}
     for side, start, beats in ("s", 2, given.split()), ("m", 11, got.split()):
         for end, values in {"tdata": beats, "tvalid": "1" * len(beats), "tready": "1" * len(beats)}.items():
@@ -190,11 +207,11 @@ def test_the_waveform_of_a_message_marks_the_messages_corrections(width, given, 
 
 def test_results_of_older_verilog_are_not_shown(folder):
     before = Core.open(folder)
-    before.store("synth-gowin", SYNTHESIS)
+    store(before, "synth-gowin", SYNTHESIS)
     assert "4321" in Page(folder).text()
     source = folder / "rtl/a_decoder.v"
     source.write_text(source.read_text().replace(" ^ ", " | "))
-    before.store("synth-xilinx", SYNTHESIS)  # a run that began before the edit
+    store(before, "synth-xilinx", SYNTHESIS)  # a run that began before the edit
     page = Page(folder)
     assert "not been verified" in page.text("verdict") and "rtl/a_decoder.v" in page.text("edited")
     assert "4321" not in page.text() and page.find("decoder-clk") is None
@@ -215,11 +232,11 @@ def test_a_luckier_run_does_not_hide_a_failure(folder, caplog):
     passed = core.results()["verify-icarus"]
     failure = {"passed": False, "decoder": {"top": "a", "passed": False, "failure": "a rare word"}}
     for result in (passed | failure, passed, passed):
-        core.store("verify-icarus", result)
+        store(core, "verify-icarus", result)
         assert "FAILED" in Page(folder).text("verdict") and "a rare word" in Page(folder).text()
     assert "verify-icarus-failed.json" in caplog.text
     (folder / "results/verify-icarus-failed.json").unlink()
-    core.store("verify-icarus", passed)
+    store(core, "verify-icarus", passed)
     assert "passed" in Page(folder).text("verdict")
 
 
@@ -235,8 +252,8 @@ def test_text_stays_text(folder):
     (folder / "core.json").write_text(json.dumps(manifest))
     core = Core.open(folder)
     failure = {"passed": False, "decoder": {"top": "a", "passed": False, "failure": f"{MARKUP}\ud800"}}
-    core.store("verify-verilator", core.results()["verify-icarus"] | failure)
-    core.store("synth-gowin", SYNTHESIS | {"device": MARKUP})
+    store(core, "verify-verilator", core.results()["verify-icarus"] | failure)
+    store(core, "synth-gowin", SYNTHESIS | {"device": MARKUP})
     page = Page(folder)
     assert "<script" not in page.source and "49" not in page.text("verdict")
     for tag in ("title", "h1", "li", "pre", "h3"):
@@ -254,10 +271,10 @@ def test_a_code_files_text_stays_a_comment_in_the_verilog(tmp_path):
 def test_damaged_files_cost_no_result_and_no_file_of_the_users(folder, caplog):
     core = Core.open(folder)
     (folder / "datasheet.html").write_text("my notes")
-    core.store("synth-ecp5", {"decoder": []})
+    store(core, "synth-ecp5", {"decoder": []})
     assert "synth-ecp5" in Page(folder).text("unreadable") and "passed" in Page(folder).text("verdict")
     assert (folder / "datasheet.html.edited").read_text() == "my notes"
     (folder / "core.json").write_text(json.dumps(core.manifest | {"datasheet": {"blocks": 1}}))
-    core.store("synth-gowin", SYNTHESIS)
+    store(core, "synth-gowin", SYNTHESIS)
     assert "synth-gowin" in core.results() and not (folder / "datasheet.html").exists()
     assert "no datasheet" in caplog.text
