@@ -1,4 +1,4 @@
-"""`python -m benchmarks [SECTION…]`. The exit status is 1 if a target is missed."""
+"""`python -m benchmarks [SECTION…]`. The exit status is 1 if a figure is outside its bound."""
 
 from __future__ import annotations
 
@@ -12,11 +12,13 @@ def main(names: list[str]) -> int:
     if unknown := set(names) - set(SECTIONS):
         print(f"there is no section {min(unknown)!r}: choose from {', '.join(SECTIONS)}", file=sys.stderr)
         return 2
-    met = []
+    broken: list[str] = []
     for name in names or SECTIONS:
         print(f"\n## {name}\n", flush=True)
-        met.append(import_module(f"benchmarks.{name}").main())
-    return int(not all(met))
+        broken += import_module(f"benchmarks.{name}").main()
+    for figure in broken:
+        print(f"outside its bound: {figure}", file=sys.stderr)
+    return int(bool(broken))
 
 
 if __name__ == "__main__":

@@ -44,7 +44,3 @@ def print_heading(*titles: str) -> None:
 
 def print_row(*cells: object) -> None:
     print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def verdict(met: bool) -> str:
-    return "met" if met else "**missed**"

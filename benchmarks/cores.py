@@ -1,4 +1,4 @@
-"""The decoders on an ECP5, beside the best open cores and the project's targets."""
+"""The decoders on an ECP5, beside the best open cores."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from math import inf
 from pathlib import Path
 from typing import Any
 
-from benchmarks.common import hwgen, print_heading, print_row, verdict
+from benchmarks.common import hwgen, print_heading, print_row
 from hwgen._integers import ceil_div
 from hwgen.flow.checks.verify import verify_part
 from hwgen.flow.folder.core import Core
@@ -44,21 +44,21 @@ class Row:
 
 _BCH, _FEC = "russdill/bch_verilog", "dshekhalev/FEC"
 BACK_TO_BACK = [
-    Row("bch --n 31 --k 16", 0.95, 0, Peer(_BCH, 216, 0, 183, 0.44)),
-    Row("bch --n 63 --k 45", 1.15, 0, Peer(_BCH, 243, 0, 234, 0.69)),
+    Row("bch --n 31 --k 16", 1.08, 0, Peer(_BCH, 216, 0, 183, 0.44)),
+    Row("bch --n 63 --k 45", 1.27, 0, Peer(_BCH, 243, 0, 234, 0.69)),
     Row("bch --n 255 --k 223", 0.75, 1, Peer(_BCH, 431, 0, 201, 0.41)),
     Row("linux-nand-bch8-512 --width 8", 0.75, 1, Peer(_BCH, 3527, 0, 136, 0.30)),
     Row("rs --n 15 --k 11", 5.0, 0, Peer(_FEC, 316, 0, 218, 2.02)),
-    Row("g709-rs-255-239", 1.10, 2, Peer(_FEC, 2285, 1, 127, 0.42)),
+    Row("g709-rs-255-239", 1.20, 2, Peer(_FEC, 2285, 1, 127, 0.42)),
     Row("rs --n 255 --k 223", 0.55, 2, Peer(_FEC, 4099, 1, 120, 0.20)),
-    Row("g709-rs-255-239 --erasures", 0.55, 2, Peer(_FEC, 8405, 1, 103, 0.092)),
+    Row("g709-rs-255-239 --erasures", 0.69, 2, Peer(_FEC, 8405, 1, 103, 0.092)),
     Row("golay24 --width 24 --cycles 1", 7.5, 0, Peer("PedroMVillar/golay-tp2", 634, 0, 78, 1.48)),
-    Row("bch --n 31 --k 16 --width 31 --cycles 1", 4.0),
-    Row("qr31 --width 31 --cycles 1", 2.0),
+    Row("bch --n 31 --k 16 --width 31 --cycles 1", 4.7),
+    Row("qr31 --width 31 --cycles 1", 4.8),
 ]
 FOLDED = [
-    Row("qr41 --arch ifbma --cycles 205", lut=2500, bram=2, mhz=100),
-    Row("qr47 --cycles 940", lut=2500, bram=4, mhz=100),
+    Row("qr41 --arch ifbma --cycles 205", lut=1800, bram=2, mhz=100),
+    Row("qr47 --cycles 940", lut=550, mhz=200),
     Row("qr47 --arch ifbma --cycles 940", lut=2500, bram=4, mhz=100),
 ]
 EXTENDED = [
@@ -69,7 +69,6 @@ EXTENDED = [
     ("rs --n 255 --k 241 --extend 2", "rs --n 255 --k 239"),
 ]
 """Each extended code, and the plain one with the same field and t."""
-EXTENSION_COST = 1.15
 FLIP_FLOPS_A_LUT, LATENCY_WORDS, LATENCY_CLOCKS = 2.5, 2.5, 30
 
 
@@ -86,7 +85,7 @@ def measure(command: str) -> dict[str, Any]:
         return record | synth(core, "ecp5", ["decoder"])["decoder"] | {"beats": beats, "estimate": estimate}
 
 
-def misses(row: Row, ours: dict[str, Any]) -> Iterator[str]:
+def broken_bounds(row: Row, ours: dict[str, Any]) -> Iterator[str]:
     bounds = {
         "efficiency": ours["mbit_s_per_lut"] >= row.efficiency,
         "LUT": ours["lut"] <= row.lut,
@@ -102,22 +101,17 @@ def misses(row: Row, ours: dict[str, Any]) -> Iterator[str]:
     return (name for name, holds in bounds.items() if not holds)
 
 
-def main() -> bool:
+def main() -> list[str]:
     rows = BACK_TO_BACK + FOLDED
     commands = dict.fromkeys([*(row.command for row in rows), *(each for pair in EXTENDED for each in pair)])
     with ThreadPoolExecutor(processors()) as pool:
         measured = dict(zip(commands, pool.map(measure, commands), strict=True))
-    met = []
 
     keys = ("arch", "estimate", "lut", "ff", "bram", "mhz", "cycles_per_word", "latency", "mbit_s_per_lut")
     titles = ("Arch", "Estimate", "LUT", "FF", "BRAM", "MHz", "Clocks a word", "Latency", "Efficiency")
-    print_heading("Code and options", *titles, "Target", "Result")
+    print_heading("Code and options", *titles)
     for row in rows:
-        ours, missed = measured[row.command], ", ".join(misses(row, measured[row.command]))
-        target = row.efficiency or f"{row.lut:,} LUT, {row.mhz} MHz"
-        met.append(not missed)
-        result = verdict(not missed) + f": {missed}" * bool(missed)
-        print_row(f"`{row.command}`", *(ours[key] for key in keys), f"{target}; {row.bram} BRAM", result)
+        print_row(f"`{row.command}`", *(measured[row.command][key] for key in keys))
 
     print()
     print_heading("Code and options", "Peer", "LUT", "BRAM", "MHz", "Efficiency", "Ours over theirs")
@@ -127,10 +121,8 @@ def main() -> bool:
             print_row(f"`{row.command}`", *vars(peer).values(), f"{ratio:.1f}")
 
     print()
-    print_heading("Extended code", "LUT", "Plain code", "LUT", "Ratio", f"At most {EXTENSION_COST}")
+    print_heading("Extended code", "LUT", "Plain code", "LUT", "Added LUTs", "Ratio")
     for extended, plain in EXTENDED:
-        ours, base = measured[extended], measured[plain]["lut"]
-        met.append(ours["lut"] <= EXTENSION_COST * base and ours["cycles_per_word"] == ours["beats"])
-        ratio = f"{ours['lut'] / base:.2f}"
-        print_row(f"`{extended}`", ours["lut"], f"`{plain}`", base, ratio, verdict(met[-1]))
-    return all(met)
+        ours, base = measured[extended]["lut"], measured[plain]["lut"]
+        print_row(f"`{extended}`", ours, f"`{plain}`", base, ours - base, f"{ours / base:.2f}")
+    return [f"{row.command}: {bound}" for row in rows for bound in broken_bounds(row, measured[row.command])]

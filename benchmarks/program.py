@@ -5,14 +5,14 @@ from __future__ import annotations
 import json
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from math import inf
 from pathlib import Path
 
 import galois
 import numpy as np
 
-from benchmarks.common import hwgen, print_heading, print_row, verdict
+from benchmarks.common import hwgen, print_heading, print_row
 from hwgen import decode, load
 from hwgen.algebra.field import Array
 
@@ -47,29 +47,29 @@ EXHAUSTIVE_SECONDS = {
 MEGABYTES, WIDE_CLOCKS, SPEED_UP = 4096, 34, 20
 
 
-def formulas() -> bool:
-    print_heading("Formula", "Form", "Terms, at most", "Result")
-    met = []
+def formulas() -> Iterator[str]:
+    print_heading("Formula", "Form", "Terms")
     for target, limits in TERMS.items():
         for form, limit in limits.items():
             pieces = json.loads(hwgen(f"formula {target} --form {form} --json --quiet").output)["pieces"]
             denominators = [piece["denominator"] for piece in pieces if np.any(piece["denominator"])]
             terms = sum(map(len, [*(piece["numerator"] for piece in pieces), *denominators]))
-            met.append(terms <= limit)
-            print_row(f"`{target}`", form, limit, f"{terms}, {verdict(met[-1])}")
-    return all(met)
+            print_row(f"`{target}`", form, terms)
+            if terms > limit:
+                yield f"{target} --form {form}: {terms} terms, of {limit}"
 
 
-def commands() -> bool:
+def commands() -> Iterator[str]:
     hwgen("tools yosys icarus verilator")
-    print_heading("Command", "Seconds", "At most", "Result")
-    met, peaks = [], []
+    print_heading("Command", "Seconds")
+    slow, peaks = [], []
 
     def timed(command: str, limit: float, folder: Path) -> None:
         run = hwgen(command, folder)
-        met.append(run.seconds <= limit)
+        if run.seconds > limit:
+            slow.append(f"{command}: {run.seconds:.1f} s, of {limit}")
         peaks.append(run.megabytes)
-        print_row(f"`{command}`", f"{run.seconds:.2f}", limit, verdict(met[-1]))
+        print_row(f"`{command}`", f"{run.seconds:.2f}")
 
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -82,14 +82,16 @@ def commands() -> bool:
         (wide,) = folder.glob("build/ieee*")
         hwgen(f"verify {wide} --sim verilator")
         clocks = json.loads((wide / "core.json").read_text())["decoder"]["cycles_per_word"]
-    met.append(max(peaks) <= MEGABYTES)
-    print(f"\nNo process took more than {max(peaks):.0f} MB, of {MEGABYTES}: {verdict(met[-1])}")
-    met.append(clocks <= WIDE_CLOCKS)
-    print(f"`{_WIDE}` passes `verify`, at {clocks} clocks a word: {verdict(met[-1])}")
-    return all(met)
+    print(f"\nNo process took more than {max(peaks):.0f} MB.")
+    print(f"`{_WIDE}` passes `verify`, at {clocks} clocks a word.")
+    yield from slow
+    if max(peaks) > MEGABYTES:
+        yield f"memory: over {MEGABYTES} MB"
+    if clocks > WIDE_CLOCKS:
+        yield f"{_WIDE}: over {WIDE_CLOCKS} clocks a word"
 
 
-def model() -> bool:
+def model() -> Iterator[str]:
     rng, ours = np.random.default_rng(1), load("rs", n=255, k=223)
     theirs = galois.ReedSolomon(255, 223, field=galois.GF(256, irreducible_poly=0x11D))
     sent = ours.encode(rng.integers(256, size=(2000, 223)))
@@ -108,14 +110,15 @@ def model() -> bool:
 
     fast = rate(lambda words: decode(ours, words).words)
     slow = rate(lambda words: theirs.decode(theirs.field(words), output="codeword"))
-    print_heading("hwgen", f"galois {galois.__version__}", "Ratio", f"At least {SPEED_UP}")
-    print_row(f"{fast:,.0f}", f"{slow:,.0f}", f"{fast / slow:.0f}", verdict(met := fast >= SPEED_UP * slow))
-    return met
+    print_heading("hwgen", f"galois {galois.__version__}", "Ratio")
+    print_row(f"{fast:,.0f}", f"{slow:,.0f}", f"{fast / slow:.0f}")
+    if fast < SPEED_UP * slow:
+        yield f"the model: under {SPEED_UP} times the speed of galois"
 
 
-def main() -> bool:
-    met = []
+def main() -> list[str]:
+    broken: list[str] = []
     for table in (formulas, commands, model):
-        met.append(table())
+        broken += table()
         print()
-    return all(met)
+    return broken

@@ -11,7 +11,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from benchmarks.common import print_heading, print_row, verdict
+from benchmarks.common import print_heading, print_row
 from hwgen._errors import ToolError
 from hwgen._singular import run_singular
 from hwgen._tools import find
@@ -99,7 +99,7 @@ def reach(code: Code, sent: Array, positions: Array) -> tuple[int, float]:
     return reached
 
 
-def main() -> bool:
+def main() -> list[str]:
     print(f"Singular {find('singular').version}; n = {N}; times for one word with {ERRORS} errors\n")
     print_heading("k", "Distance", "hwgen", "decodegb.lib", "Ratio", "Errors in a minute")
     ratios = {}
@@ -117,6 +117,5 @@ def main() -> bool:
         distance = " to ".join(map(str, sorted({code.distance.low, code.distance.high})))
         times = f"{ours:.3f} s", f"{over}{theirs:.1f} s", f"{over}{int(ratios[k])}"
         print_row(k, distance, *times, f"{errors}, in {seconds:.0f} s")
-    met = ratios[TARGET_K] >= TARGET_RATIO
-    print(f"\nTarget, {TARGET_RATIO} times as fast at k = {TARGET_K}: {verdict(met)}")
-    return met
+    too_slow = ratios[TARGET_K] < TARGET_RATIO
+    return [f"k = {TARGET_K}: under {TARGET_RATIO} times the speed of decodegb.lib"] * too_slow

@@ -27,31 +27,24 @@ class ProtectedFifo(wiring.Component):
     def elaborate(self, platform):
         m = Module()
         m.submodules.encoder = encoder = Encoder(CODE, OPTIONS)
-        m.submodules.memory = memory = fifo.SyncFIFOBuffered(width=CODE.n, depth=16)
+        m.submodules.memory = memory = fifo.SyncFIFOBuffered(width=CODE.n + 1, depth=16)  # with last
         m.submodules.decoder = decoder = Decoder(CODE, OPTIONS)
+        message, result = encoder.i_stream, decoder.o_stream
         m.d.comb += [
-            encoder.s_axis_tdata[SPARE:].eq(self.i.payload),
-            encoder.s_axis_tvalid.eq(self.i.valid),
-            encoder.s_axis_tlast.eq(1),
-            self.i.ready.eq(encoder.s_axis_tready),
+            message.payload.data[SPARE:].eq(self.i.payload),
+            message.payload.last.eq(1),
+            message.valid.eq(self.i.valid),
+            self.i.ready.eq(message.ready),
         ]
+        wiring.connect(m, encoder.o_stream, memory.w_stream)
+        wiring.connect(m, memory.r_stream, decoder.i_stream)
+        m.d.comb += decoder.i_stream.payload.data.eq(memory.r_data ^ self.upset)
         m.d.comb += [
-            memory.w_data.eq(encoder.m_axis_tdata),
-            memory.w_en.eq(encoder.m_axis_tvalid),
-            encoder.m_axis_tready.eq(memory.w_rdy),
-        ]
-        m.d.comb += [
-            decoder.s_axis_tdata.eq(memory.r_data ^ self.upset),
-            decoder.s_axis_tvalid.eq(memory.r_rdy),
-            decoder.s_axis_tlast.eq(1),
-            memory.r_en.eq(decoder.s_axis_tready),
-        ]
-        m.d.comb += [
-            self.o.payload.value.eq(decoder.m_axis_tdata[SPARE:]),
-            self.o.payload.failed.eq(decoder.m_axis_tuser[0]),
-            self.o.payload.corrections.eq(decoder.m_axis_tuser[1:]),
-            self.o.valid.eq(decoder.m_axis_tvalid),
-            decoder.m_axis_tready.eq(self.o.ready),
+            self.o.payload.value.eq(result.payload.data[SPARE:]),
+            self.o.payload.failed.eq(result.payload.user[0]),
+            self.o.payload.corrections.eq(result.payload.user[1:]),
+            self.o.valid.eq(result.valid),
+            result.ready.eq(self.o.ready),
         ]
         return m
 

@@ -20,7 +20,8 @@ PAGE = (Path(__file__).parents[1] / "docs" / "api.md").read_text("utf-8")
 # A call's parameters in order, where * starts the keywords and = marks a default; or a class's members.
 CALLS = {
     "GF": "order poly=",
-    "Options": "* arch= form= width= cycles= first_lane= erasures= on_failure= output= framing=",
+    "Options": "* arch= form= width= cycles= first_lane= erasures= on_failure= output= framing= reset= bus= "
+    "id_bits= only=",
     "curve": "code p= * words= channel= seed= executor=",
     "decode": "code words erased= method= form= time_limit=",
     "explore": "code * target= most= max_luts= executor= fixed",
@@ -34,12 +35,15 @@ CALLS = {
     "verify": "core sim= words= seed= * exhaustive= formal= time_limit=",
 }
 COMPONENTS = {
+    "ChienSearch": "code width=",
     "ConstantMultiplier": "field constant",
     "Decoder": "code options=",
     "Encoder": "code options=",
+    "Ifbma": "field t binary= cycles=",
     "Inverter": "field",
     "Multiplier": "field",
     "Squarer": "field times=",
+    "SumOfProducts": "formulas cycles=",
     "Syndromes": "code indices width=",
     "choices": "code options=",
 }

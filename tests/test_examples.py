@@ -9,6 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from amaranth.back import verilog
 
@@ -24,6 +25,15 @@ def test_the_protected_fifo_corrects_three_flips_and_flags_four(capsys):
     assert len(corrected) == 4 and lost.endswith("flipped 4: flagged as lost")
     for flips, line in enumerate(corrected):
         assert re.fullmatch(rf"wrote (\w+), flipped {flips}: read \1, corrected {flips}", line)
+
+
+def test_the_decoder_from_blocks_corrects_up_to_three_errors(capsys):
+    example = runpy.run_path(str(EXAMPLES / "qr31_from_blocks.py"), run_name="__main__")
+    assert [line.rpartition(" ")[2] for line in capsys.readouterr().out.splitlines()] == ["corrected"] * 4
+    rng = np.random.default_rng(0)
+    words = example["CODE"].encode(rng.integers(2, size=(24, 16)))
+    errors = rng.random(words.shape).argsort(axis=1) < 3
+    assert example["decode"]((words ^ errors).tolist()) == words.tolist()
 
 
 @pytest.mark.full

@@ -4,22 +4,22 @@ import ast
 import re
 import sys
 import tomllib
+from collections import defaultdict
+from graphlib import CycleError, TopologicalSorter
 from importlib.metadata import packages_distributions
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[1]
-LAYERS = [
-    "interface",
-    "algebra",
-    "codes",
-    "formulas",
-    "programs",
-    "model",
-    "rtl",
-    "flow",
-    "cli",
-    "__main__",
-]  # the lowest first
+# The lowest first.
+LAYERS = ["interface", "algebra", "codes", "formulas", "programs", "model", "rtl", "flow", "cli", "__main__"]
+FOLDERS = {
+    "hwgen.formulas": ["search", "groebner"],
+    "hwgen.rtl": ["base", "gf", "syndromes", "algebraic", "trapping", "encoding", "shell", "verilog"],
+    "hwgen.rtl.algebraic": ["sum_of_products", "ifbma", "chien", "recipes"],
+    "hwgen.flow": ["templates", "folder", "report", "synthesis", "checks", "studies"],
+}
 FIRST_USERS = {"amaranth": "rtl", "cocotb": "flow", "cocotb_tools": "flow"}
 
 
@@ -56,6 +56,44 @@ def modules():
 def test_imports_go_down_the_layers():
     assert {module.split(".")[1] for module in modules() if rank(module) >= 0} == {*LAYERS, "__init__"}
     assert {module: found for module, source in modules().items() if (found := upward(source, module))} == {}
+
+
+def siblings(sources):
+    """For each package, which of its files and folders import which. A folder counts as one."""
+    graphs = defaultdict(lambda: defaultdict(set))
+    for module, source in sources.items():
+        path = module.split(".")
+        for name in imports(source, path[:-1]):
+            target = name.split(".")
+            while target and ".".join(target) not in sources:
+                is_package = ".".join([*target, "__init__"]) in sources
+                target = [*target, "__init__"] if is_package else target[:-1]
+            if target and target != path and target != ["hwgen", "__init__"]:
+                at = next(j for j, (a, b) in enumerate(zip(path, target, strict=False)) if a != b)
+                graphs[".".join(path[:at])][path[at]].add(target[at])
+    return graphs
+
+
+def test_there_is_no_circle_among_files_or_folders():
+    for graph in siblings(modules()).values():
+        TopologicalSorter(graph).prepare()
+
+
+def test_a_circle_through_a_folder_is_seen():
+    sources = {
+        "hwgen.rtl.cost": "def late(): from hwgen.rtl.base.logic import wire",
+        "hwgen.rtl.base.logic": "",
+        "hwgen.rtl.base.block": "from hwgen.rtl import cost",
+    }
+    with pytest.raises(CycleError):
+        TopologicalSorter(siblings(sources)["hwgen.rtl"]).prepare()
+
+
+@pytest.mark.parametrize(("package", "order"), FOLDERS.items())
+def test_imports_go_down_the_folders(package, order):
+    folder, graph = ROOT.joinpath(*package.split(".")), siblings(modules())[package]
+    assert {path.parent.name for path in folder.glob("*/__init__.py")} == set(order)
+    assert [(name, above) for at, name in enumerate(order) if (above := graph[name] & {*order[at:]})] == []
 
 
 def test_each_way_of_importing_upward_is_seen():

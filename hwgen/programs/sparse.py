@@ -35,7 +35,7 @@ def factor_sparse(
     """The polynomials' values. Without `search`, the inputs' conjugates are the only steps."""
     monomials = _Monomials(builder.field.m, len(inputs))
     packed = tuple(map(monomials.pack, polynomials))
-    plan = _search(monomials, packed) if search else _Plan(monomials, packed, [])
+    plan = _search(monomials, packed) if search else _Factoring(monomials, packed, [])
 
     @cache
     def step(monomial: int) -> Sum:
@@ -117,7 +117,7 @@ class _Split(NamedTuple):
     depth: int
 
 
-class _Plan:
+class _Factoring:
     """The polynomials factored over those of the `wanted` steps that are products of earlier ones."""
 
     def __init__(self, monomials: _Monomials, polynomials: Sequence[_Terms], wanted: Sequence[int]) -> None:
@@ -212,19 +212,19 @@ def _pick(random: Random, choices: Sequence[T]) -> T:
 
 
 @lru_cache(maxsize=32)
-def _search(monomials: _Monomials, polynomials: tuple[_Terms, ...]) -> _Plan:
+def _search(monomials: _Monomials, polynomials: tuple[_Terms, ...]) -> _Factoring:
     """The cheapest plan on a seeded walk, which starts from no steps or from all of weight 2."""
     literals = [each for variable in monomials.variables for each in monomials.conjugates(variable)]
     pairs = [variable | literal for variable in monomials.variables for literal in literals]
-    starts = [_Plan(monomials, polynomials, [])]
+    starts = [_Factoring(monomials, polynomials, [])]
     if starts[0].work * len(literals) < 8 * _WORK:
-        starts.append(_Plan(monomials, polynomials, pairs))
+        starts.append(_Factoring(monomials, polynomials, pairs))
     best = plan = min(starts, key=lambda each: each.cost)
     random, work = Random(0), sum(start.work for start in starts)
     for _ in range(_TRIALS_A_TERM * sum(map(len, polynomials))):
         if work > _WORK:
             break
-        trial = _Plan(monomials, polynomials, plan.neighbour(random))
+        trial = _Factoring(monomials, polynomials, plan.neighbour(random))
         work += trial.work + _SPLIT_WORK * len(trial.splits)
         if trial.cost <= plan.cost or (trial.cost <= best.cost + _SLACK and random.random() < _UPHILL):
             plan = trial
