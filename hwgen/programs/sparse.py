@@ -35,19 +35,19 @@ def factor_sparse(
     """The polynomials' values. Without `search`, the inputs' conjugates are the only steps."""
     monomials = _Monomials(builder.field.m, len(inputs))
     packed = tuple(map(monomials.pack, polynomials))
-    plan = _search(monomials, packed) if search else _Factoring(monomials, packed, [])
+    factoring = _search(monomials, packed) if search else _Factoring(monomials, packed, [])
 
     @cache
     def step(monomial: int) -> Sum:
         if not monomial:
             return ONE
-        base, squarings, factors, _ = plan.steps[monomial]
+        base, squarings, factors, _ = factoring.steps[monomial]
         value = builder.mul(*map(step, factors)) if factors else inputs[monomials.variables.index(base)]
         return builder.square(value, squarings)
 
     @cache
     def value(terms: _Terms) -> Sum:
-        free, products, _ = plan.splits[terms]
+        free, products, _ = factoring.splits[terms]
         parts = [builder.mul(step(monomial), Sum(constant=coefficient)) for monomial, coefficient in free]
         parts += [builder.mul(value(rest), builder.total(map(step, by))) for rest, by in products.items()]
         return builder.total(parts)
@@ -213,20 +213,20 @@ def _pick(random: Random, choices: Sequence[T]) -> T:
 
 @lru_cache(maxsize=32)
 def _search(monomials: _Monomials, polynomials: tuple[_Terms, ...]) -> _Factoring:
-    """The cheapest plan on a seeded walk, which starts from no steps or from all of weight 2."""
+    """The cheapest factoring on a seeded walk, which starts from no steps or from all of weight 2."""
     literals = [each for variable in monomials.variables for each in monomials.conjugates(variable)]
     pairs = [variable | literal for variable in monomials.variables for literal in literals]
     starts = [_Factoring(monomials, polynomials, [])]
     if starts[0].work * len(literals) < 8 * _WORK:
         starts.append(_Factoring(monomials, polynomials, pairs))
-    best = plan = min(starts, key=lambda each: each.cost)
+    best = factoring = min(starts, key=lambda each: each.cost)
     random, work = Random(0), sum(start.work for start in starts)
     for _ in range(_TRIALS_A_TERM * sum(map(len, polynomials))):
         if work > _WORK:
             break
-        trial = _Factoring(monomials, polynomials, plan.neighbour(random))
+        trial = _Factoring(monomials, polynomials, factoring.neighbour(random))
         work += trial.work + _SPLIT_WORK * len(trial.splits)
-        if trial.cost <= plan.cost or (trial.cost <= best.cost + _SLACK and random.random() < _UPHILL):
-            plan = trial
-        best = min(best, plan, key=lambda each: each.cost)
+        if trial.cost <= factoring.cost or (trial.cost <= best.cost + _SLACK and random.random() < _UPHILL):
+            factoring = trial
+        best = min(best, factoring, key=lambda each: each.cost)
     return best

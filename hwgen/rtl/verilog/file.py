@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from itertools import count, groupby
+from string import digits
 
 from hwgen.interface.ports import CLOCKING, Port
 from hwgen.rtl.base.block import Block
@@ -54,7 +55,7 @@ class _Library:
     def add(self, scope: Scope, path: str, ports: Sequence[Port] | None = None) -> None:
         module = scope.module
         for child in scope.children:  # the datapath's parts are named as if they were the top's
-            prefix = path.removesuffix("_core") if module.parent else path
+            prefix = path.removesuffix("_core").rstrip(digits) if module.parent else path
             self.add(child, f"{prefix}_{child.module.name}")
         body = "\n".join(Body(scope, self.kinds, self._reset).lines())
         content = (
@@ -70,7 +71,7 @@ class _Library:
 
     def _unused(self, path: str) -> str:
         """The first of several copies, such as cell0, names their module."""
-        stem = path.rstrip("0123456789")
+        stem = path.rstrip(digits)
         return next(
             name for j in count() if (name := (stem, path, f"{path}_{j}")[min(j, 2)]) not in self.texts
         )
