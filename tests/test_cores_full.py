@@ -167,6 +167,13 @@ def random_command(seed):
         "--framing tlast": 0.3,
     }
     chosen = [option for option, chance in options.items() if rng.random() < chance]
+    fits_bytes = "--first-lane high" not in chosen and (code.symbol_bits > 1 or width % 8 == 0)
+    shell = {
+        f"--reset {rng.choice(['sync-low', 'async-low'])}": 0.4,
+        f"--id-bits {rng.randint(1, 6)}": 0.5,
+        "--bus bytes": 0.5 * fits_bytes,
+    }
+    chosen += [option for option, chance in shell.items() if rng.random() < chance]
     return " ".join(filter(None, [name, decoder, f"--width {width}", *chosen]))
 
 
