@@ -36,8 +36,16 @@ def spoiled(core, role="decoder", logic="", **ports):
     return edited(
         core,
         role,
-        lambda text: text.replace(f"module {part.top} (", f"module {part.top}_true (") + "\n".join(lines),
+        lambda text: re.sub(rf"module {part.top}\b", r"\g<0>_true", text) + "\n".join(lines),
     )
+
+
+def shown_only_when_valid(core, role):
+    """For Verilog with no initial values, whose outputs may be x while they mean nothing."""
+    outputs, valid = core.part(role).outputs, "m_axis_tvalid_true"
+    shown = dict.fromkeys(outputs.keys() - {"s_axis_tready", "frame_error"}, valid)
+    shown |= {"m_axis_tuser": f"{valid} && m_axis_tlast_true"} if "m_axis_tuser" in shown else {}
+    return spoiled(core, role, **{port: f"{when} ? {port}_true : 0" for port, when in shown.items()})
 
 
 def delayed(expression, initial=0):
@@ -109,6 +117,7 @@ _SIDE = """wire X_ready, X_valid, X_last, X_error;
     {{X_ready, X_valid, X_error, X_valid ? {{X_last, X_data, X_last ? X_user : 16'd0}} : {data_and_17}'d0}};
 """
 
+_AS_SIMULATED = "memory -nordff; setundef -zero -init -undriven"  # data starts at zero, as in the bench
 _PLAIN = "orpos; scleanup; scorr; dc2; scorr -F 4; dc2; addflop; pdr -T {seconds}"
 # Merges the signals that a random run finds equal, and proves each merge along with the property. A wrong
 # guess makes it fail, so only its proofs count.
@@ -130,7 +139,7 @@ def compare(core, other, role, work, seconds=30):
 
     def attempt(engine, more):
         (work / "miter.v").write_text(_MITER.format(data=data, width=part.width, sides=sides, more=more))
-        return sby.prove(work, [*script, "prep -flatten -top miter"], engine, seconds)
+        return sby.prove(work, [*script, "prep -flatten -top miter", _AS_SIMULATED], engine, seconds)
 
     verdict = attempt(_PLAIN, 0)
     return attempt(_SPECULATING, 1) if verdict.status == "bounded" else verdict
@@ -147,5 +156,5 @@ def never_differs(core, other, role, work, seconds=10):
         f"wire [$bits({found[1]})-1:0] changed = {found[2]}\nalways @* assert (changed == {found[1]});\n"
     )
     (work / "watched.v").write_text("".join(old))
-    script = ["read_verilog -formal -sv ../../watched.v", f"prep -flatten -top {part.top}"]
+    script = ["read_verilog -formal -sv ../../watched.v", f"prep -flatten -top {part.top}", _AS_SIMULATED]
     return sby.prove(work, script, sby.REACHABILITY, seconds).status == "proved"

@@ -102,6 +102,8 @@ def test_the_ifbma_and_the_search_find_the_errors_of_a_reed_solomon_word(width, 
         (lambda: Ifbma(GF(16), 2, cycles=0), "cycles must be"),
         (lambda: ChienSearch(load("cauchy", q=8, k=5)), "not cyclic"),
         (lambda: ChienSearch(load("qr17"), 18), "1 to 17"),
+        (lambda: Syndromes(load("qr17"), []), "one syndrome or more"),
+        (lambda: Syndromes(load("qr17"), [1], 0), "width must be"),
         (lambda: Syndromes(load("cauchy", q=8, k=5), [1]), "not cyclic"),
     ],
 )

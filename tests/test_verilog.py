@@ -9,6 +9,7 @@ import pytest
 from amaranth import ClockDomain, Module, Signal, tracer
 from amaranth.back import rtlil
 from amaranth.hdl._ir import PortDirection
+from faults import shown_only_when_valid
 
 from hwgen import Options, _tools, generate
 from hwgen.flow.checks import sby
@@ -118,6 +119,11 @@ def test_it_reads_well(name):
     assert not re.search(r"\binitial\b", for_synthesis(text))
 
 
+def test_a_long_line_of_the_header_stays_whole():
+    command = "hwgen generate" + " --name verilator" * 9
+    assert emit(component("encoder"), "printed", [command]).startswith(f"// {command}\n")
+
+
 def test_no_name_comes_from_pythons_bytecode(monkeypatch):
     """Amaranth names a signal after its variable by reading bytecode, which differs between Pythons."""
     expected = {name: printed(name) for name in ("ifbma", "microcode", "block RAM", "trap")}
@@ -126,11 +132,8 @@ def test_no_name_comes_from_pythons_bytecode(monkeypatch):
 
 
 def without_initial_values(text):
-    """As an ASIC flow sees it. The outputs that mean nothing at the time are masked, since they may be x."""
-    text = re.sub(r"(?m)^reg .*", lambda line: re.sub(r" = \d+'[hb]\w+", "", line[0]), for_synthesis(text))
-    for port, shown in {"tdata": "m_axis_tvalid", "tlast": "m_axis_tvalid", "tuser": "m_axis_tlast"}.items():
-        text = re.sub(rf"(?s)(assign m_axis_{port} = )(.*?);", rf"\1{shown} ? \2 : 0;", text, count=1)
-    return text
+    """As an ASIC flow sees it."""
+    return re.sub(r"(?m)^reg .*", lambda line: re.sub(r" = \d+'[hb]\w+", "", line[0]), for_synthesis(text))
 
 
 @pytest.mark.parametrize(
@@ -146,7 +149,7 @@ def test_it_works_with_no_initial_value(command, options, tmp_path):
     bare = {name: without_initial_values(text.decode()).encode() for name, text in core.sources.items()}
     assert not any(re.search(rb"(?m)^initial|^reg [^/\n]*=", text) for text in bare.values())
     for part in core.parts:
-        outcome = verify_part(replace(core, sources=bare), part, words=12)
+        outcome = verify_part(shown_only_when_valid(replace(core, sources=bare), part.role), part, words=12)
         assert outcome["passed"], outcome["failure"]
 
 

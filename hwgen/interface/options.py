@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from hwgen._errors import InputError, LimitError
@@ -111,12 +111,6 @@ def options_of(role: str) -> list[Option]:
 def roles(options: Options) -> tuple[str, ...]:
     """The parts to build."""
     return (options.only,) if options.only else ROLES
-
-
-def for_role(options: Options, role: str) -> Options:
-    """The options with those that shape only the other part at their defaults."""
-    others = [each for each in OPTIONS.values() if each.roles and role not in each.roles]
-    return replace(options, **{each.name: each.default for each in others})
 
 
 def record(options: Options, role: str) -> dict[str, Any]:

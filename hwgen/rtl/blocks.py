@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from numbers import Integral
 from typing import Any
 
 from amaranth import Cat, Module
@@ -71,9 +72,12 @@ class Syndromes(PublicBlock):
     def __init__(
         self, code: CyclicCode, indices: Sequence[int], width: int = 1, origin: int | None = None
     ) -> None:
-        names = {f"value{place}": j for place, j in enumerate(indices)}
+        if not (names := {f"value{place}": j for place, j in enumerate(indices)}):
+            raise InputError("give the index of one syndrome or more")
         super().__init__(
-            _ListedSyndromes(CyclicSyndromes(_cyclic(code), names, width, origin), code.locator_field)
+            _ListedSyndromes(
+                CyclicSyndromes(_cyclic(code), names, _positive(width, "width"), origin), code.locator_field
+            )
         )
 
 
@@ -188,6 +192,6 @@ def _cyclic(code: Code) -> CyclicCode:
 
 
 def _positive(value: int, name: str) -> int:
-    if type(value) is not int or value < 1:
+    if not isinstance(value, Integral) or value < 1:
         raise InputError(f"{name} must be a whole number, 1 or more, not {value!r}")
-    return value
+    return int(value)

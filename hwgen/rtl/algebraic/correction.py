@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from amaranth import Cat, Module, Value
@@ -25,6 +26,14 @@ class Correction(Design):
     `failed`, and the `count` of changes, leave with the last beat, and `o` comes from registers.
     Latency: 4 clocks, and more for wide beats and extension symbols. Throughput: a beat a clock.
     """
+
+    meanings: Mapping[str, str] = {
+        "i_data": "the errors' values",
+        "root": "the lanes that are in error",
+        "length": "with the last beat: the key equation's L",
+        "degree": "with the last beat: the locator's",
+        "uncorrectable": "with the last beat: the word has already failed",
+    }
 
     purpose = (
         "Adds the errors to the received word. With its last beat come failed, and the count of changes."
@@ -55,7 +64,8 @@ class Correction(Design):
         pipeline, errors = self._pipeline, self._frame.lanes(io.i.data)
         valids, lasts = taps(m, io.i.valid, self.latency, "valid"), taps(m, io.i.last, self.latency, "last")
         data = io.received ^ Cat(gate(root, error) for root, error in zip(io.root, errors, strict=True))
-        corrected = Beats(valids[1], lasts[1], register(m, data, "corrected"))
+        added = pipeline.end("corrected")
+        corrected = Beats(valids[added], lasts[added], register(m, data, "corrected"))
 
         section(m, "What the verdict needs, each delayed until the last of them is known.")
         known = {"wrong": LOW, "roots": LOW, "changed": LOW}

@@ -92,7 +92,7 @@ class AlgebraicDecoder(Datapath):
         pipeline, timer = self.pipeline, Timer(m, io.i.last, self.interval, "last")
         values = self._solve(m, io, timer, self._window(m, io, timer))
 
-        section(m, "The search for the errors, which meets the word as it leaves the buffer.")
+        section(m, "The search for the errors.")
         start = pipeline.start("search")
         malformed = resize(timer.hold(io.i_context.malformed, "malformed", 0, start), 1)
         verdict = {
@@ -100,10 +100,15 @@ class AlgebraicDecoder(Datapath):
             "uncorrectable": values.get("uncorrectable", LOW) | malformed,
         }
         search = pipeline.place(m, "search", start=timer.at(start), i=values, i_verdict=verdict)
+        timer.know(pipeline.end("search") + self.taken.beats - 1, search.o.last)
+
+        section(m, "The errors meet the word as it leaves the buffer.")
         received = pipeline.place(m, "buffer", i=io.i).o
         found = {"root": search.root, "degree": search.degree, **named(search.o_verdict)}
         result = pipeline.place(m, "correction", i=search.o, received=received, **found)
+        timer.know(pipeline.end("correction") + self.taken.beats - 1, result.o.last)
         if "release" in pipeline:
+            section(m, "The word waits for its verdict.")
             received = pipeline.align(m, received, "received", source="buffer", to="release")
             status = {"i_failed": result.failed, "i_count": result.count}
             result = pipeline.place(m, "release", i=result.o, received=received, **status)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -56,6 +57,10 @@ class Tally(Design):
 
     Latency: a clock, one for each level of adders, and one to sum the beats. Throughput: a beat a clock.
     """
+
+    meanings: Mapping[str, str] = {
+        "continues": "the beat being added is not a word's last",
+    }
 
     purpose = "Counts the flags that a word raises."
 
@@ -112,6 +117,14 @@ class Verdict(Design):
 
     Latency: 2 clocks, or 3 with extension symbols. Throughput: a word a clock.
     """
+
+    meanings: Mapping[str, str] = {
+        "uncorrectable": "the word has already failed",
+        "wrong": "the corrected word is no codeword",
+        "length": "the key equation's L",
+        "degree": "the locator's",
+        "changed": "a bit for each extension symbol",
+    }
 
     purpose = "Decides whether a word's correction stands, and counts its changes, or gives 0 if it fails."
 

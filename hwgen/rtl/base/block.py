@@ -30,6 +30,8 @@ class Design(ABC):
     cost: Cost = FREE
     purpose: str
     """What it does, for the comment on its module."""
+    meanings: Mapping[str, str] = {}
+    """A comment for each port whose name does not explain it."""
 
     @abstractmethod
     def ports(self) -> Ports: ...

@@ -11,8 +11,10 @@ from amaranth.lib.wiring import In, Out
 
 from hwgen._integers import ceil_div
 from hwgen.interface.options import Options
+from hwgen.rtl import cost
 from hwgen.rtl.base.block import Design, Ports, bundle, drive, named
 from hwgen.rtl.base.logic import split
+from hwgen.rtl.base.notes import section
 from hwgen.rtl.base.timing import Pipeline, Timer, hold_cost
 from hwgen.rtl.cost import Cost
 
@@ -71,6 +73,11 @@ class Context:
     def of(cls, options: Options) -> Context:
         return cls(malformed=int(options.framing == "tlast"), id=options.id_bits)
 
+    @property
+    def kept_bits(self) -> int:
+        """Those that leave with the result."""
+        return sum(asdict(self).values()) - self.malformed
+
     def signature(self) -> wiring.Signature:
         return bundle(asdict(self))
 
@@ -101,12 +108,14 @@ class Datapath(Design):
 
     def _carry_context(self, m: Module, io: Any, timer: Timer) -> None:
         """For a datapath that has a whole frame before any leaves. `timer` starts at the last beat in."""
-        leaves = self.latency - (self.taken.beats - 1)
-        fields = named(io.i_context).items()
-        drive(
-            m, io, o_context={key: timer.hold(each, key, 0, leaves, self.given.beats) for key, each in fields}
-        )
+        section(m, "The frame's context waits for its result.")
+        leaves, fields = self.latency - (self.taken.beats - 1), named(io.i_context).items()
+        held = {name: timer.hold(value, name, 0, leaves, self.given.beats) for name, value in fields}
+        drive(m, io, o_context=held)
 
     @property
     def _context_cost(self) -> Cost:
-        return hold_cost(self.context.id, self.latency + self.given.beats - self.taken.beats, self.interval)
+        """Its registers, and a timer for each."""
+        clocks, bits = self.latency + self.given.beats - self.taken.beats, self.context.kept_bits
+        timers = cost.counter(self.interval) * (clocks // self.interval) * (bits > 0)
+        return hold_cost(bits, clocks, self.interval) + timers

@@ -94,6 +94,7 @@ class Timer:
 
         A register is safe until the next word reaches it, so it takes one for each `interval`.
         """
+        assert lasting <= self._interval and since + (lasting > 1) <= until
         first = last = since
         end, stage = until + lasting - 1, 0
 
@@ -101,7 +102,7 @@ class Timer:
             return ceil_div(end - taken, self._interval)
 
         while len(value) and last < end:
-            latest, stage = min(last, max(until - 1, since)), stage + 1
+            latest, stage = min(last, until - 1), stage + 1
             known = [at for at in self._strobes if first <= at <= latest and needed(at) == needed(latest)]
             taken = max(known, default=latest)
             strobe = self.at(taken) if self._interval > 1 else HIGH

@@ -82,7 +82,7 @@ class SystematicEncoder(Datapath):
         width = min(options.width, code.n)
         cyclic = code if isinstance(code, CyclicCode) and code.k > width else None
         parity = Divider(cyclic, width) if cyclic else ParityMatrix(code, width)
-        self.taken, self.given, self.context = parity.taken, parity.given, Context(id=options.id_bits)
+        self.taken, self.given, self.context = parity.taken, parity.given, Context.of(options)
         order = code.information_positions + code.parity_positions
         self.pipeline = pipeline = Pipeline()
         pipeline.add("parity", parity)
@@ -91,7 +91,9 @@ class SystematicEncoder(Datapath):
         pipeline.add("extension", Extension(cyclic, width) if cyclic and cyclic.extension else 0, "mask")
         self.latency, self.interval, self.summary = pipeline.latency, self.given.beats, parity.method
         context = (
-            self._context_cost if "order" in pipeline else cost.registers(self.context.id * self.latency)
+            self._context_cost
+            if "order" in pipeline
+            else cost.registers(self.context.kept_bits * self.latency)
         )
         self.cost, self.purpose = pipeline.cost + context, f"The encoder without its bus. It {self.summary}."
 

@@ -70,11 +70,10 @@ class ItohTsujii(_Inverse):
 
     def build(self, m: Module, io: Any) -> None:
         field, power, a, ones = self._field, io.a, io.a, 1
+        multiplier = Mastrovito(field)
         for step, squarings in enumerate(self._chain, 1):
             squared = apply(m, scaling(field, 1, squarings), [power], f"squared{step}")
-            product = place(
-                m, f"multiplier{step}", Mastrovito(field), a=squared, b=power if squarings > 1 else a
-            )
+            product = place(m, f"multiplier{step}", multiplier, a=squared, b=power if squarings > 1 else a)
             ones += squarings
             power, a = (
                 register(m, product.o, f"power{step}", f"a^(2^{ones} - 1)"),

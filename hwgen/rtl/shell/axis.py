@@ -11,7 +11,7 @@ from hwgen.interface.bus import BYTE, Bus
 from hwgen.interface.options import Options
 from hwgen.interface.ports import CLOCKING, ports
 from hwgen.rtl import cost
-from hwgen.rtl.base.block import Block, Design, Ports, drive
+from hwgen.rtl.base.block import Block, Design, Ports, drive, named
 from hwgen.rtl.base.logic import LOW, gate, register, resize, split, wire
 from hwgen.rtl.base.notes import constant, plural, section, signal
 from hwgen.rtl.base.stream import Datapath
@@ -36,7 +36,7 @@ class StreamShell(Design):
             Framer(datapath, by_tlast=options.framing == "tlast"),
         )
         self.latency, self.interval = self._framer.latency + datapath.latency, datapath.interval
-        skid = cost.control(datapath.given.beat_bits + datapath.count_bits + options.id_bits + 3)
+        skid = cost.control(datapath.given.beat_bits + datapath.count_bits + datapath.context.kept_bits + 3)
         self.cost = self._framer.cost + datapath.cost + skid
         self.purpose = f"The {role}, with AXI4-Stream ports. A stall at the output freezes all of it."
 
@@ -70,7 +70,8 @@ class StreamShell(Design):
         m.submodules.framer, m.submodules.core = freeze(framer), freeze(core)
         frame, places = self.datapath.taken, self._bus.places[: self.datapath.taken.width]
         lanes, erased = split(pins["s_axis_tdata"], self._bus.lane_bits), pins.get("s_axis_tuser")
-        drive(m, framer, valid=io.s_axis_tvalid, tlast=pins["s_axis_tlast"], id=pins.get("s_axis_tid", LOW))
+        drive(m, framer, valid=io.s_axis_tvalid, tlast=pins["s_axis_tlast"])
+        drive(m, framer.i_context, id=pins.get("s_axis_tid", LOW))
         drive(m, framer, data=Cat(lanes[place][: frame.bits] for place in places))
         drive(m, framer, erased=LOW if erased is None else Cat(erased[place] for place in places))
         drive(m, core, i=framer.o, erased=framer.o_erased, i_context=framer.o_context)
@@ -80,7 +81,7 @@ class StreamShell(Design):
         section(
             m, "The skid buffer. The core stops a clock late, and this shows the beat that it has moved past."
         )
-        beat = {"data": core.o.data, "last": core.o.last, "id": core.o_context.id}
+        beat = {"data": core.o.data, "last": core.o.last, **named(core.o_context)}
         beat |= {"status": Cat(core.failed, core.count)} if self.role == "decoder" else {}
         shown = {
             name: wire(

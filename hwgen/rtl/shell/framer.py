@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from amaranth import Cat, Module, Value
 from amaranth.lib.wiring import In, Out
 
 from hwgen.rtl import cost
-from hwgen.rtl.base.block import Design, Ports, drive
+from hwgen.rtl.base.block import Design, Ports, drive, named
 from hwgen.rtl.base.counter import Burst, Counter
 from hwgen.rtl.base.logic import LOW, gate, register, update, wire
 from hwgen.rtl.base.notes import section, signal
@@ -23,13 +24,18 @@ class Framer(Design):
     datapath's enables and clears. Latency: 1 clock.
     """
 
+    meanings: Mapping[str, str] = {
+        "mismatch": "tlast disagrees with the count",
+        "o_context_malformed": "with the last beat: the word was padded or cut",
+    }
+
     latency = 1
 
     def __init__(self, datapath: Datapath, *, by_tlast: bool) -> None:
         self._frame, self._context, self._by_tlast = datapath.taken, datapath.context, by_tlast
         self._rest = datapath.interval - self._frame.beats
         self.cost = cost.counter(self._frame.beats) + cost.counter(self._rest) + cost.control(4)
-        self.cost += cost.registers(self._frame.beat_bits + self._context.id)
+        self.cost += cost.registers(self._frame.beat_bits + self._context.kept_bits)
         self.purpose = "Counts beats into words, and clears the spare lanes of a word's last beat."
         self.purpose += f" It rests for {self._rest} clocks after each word." * (self._rest > 0)
         self.purpose += " A short word is padded and a long one is cut." * by_tlast
@@ -37,7 +43,7 @@ class Framer(Design):
     def ports(self) -> Ports:
         frame, context = self._frame, self._context
         ports = {"valid": In(1), "ready": Out(1), "tlast": In(1), "data": In(frame.beat_bits)}
-        ports |= {"erased": In(frame.width), "id": In(context.id), "mismatch": Out(1)}
+        ports |= {"erased": In(frame.width), "i_context": In(context.signature()), "mismatch": Out(1)}
         return ports | {
             "o": Out(frame.signature()),
             "o_erased": Out(frame.width),
@@ -66,5 +72,6 @@ class Framer(Design):
         valid, ended = register(m, step, "stepped", reset=0), register(m, step & last, "ended", reset=0)
         drive(m, io, o=Beats(valid, ended, register(m, cleared(io.data, self._frame.bits), "symbols")))
         drive(m, io, o_erased=register(m, cleared(io.erased, 1), "erasures"))
-        malformed = register(m, padding | ~io.tlast, "malformed")
-        drive(m, io, o_context={"malformed": malformed, "id": register(m, io.id, "frame_id", when=taken)})
+        given = {name: value for name, value in named(io.i_context).items() if name != "malformed"}
+        context = {name: register(m, value, f"frame_{name}", when=taken) for name, value in given.items()}
+        drive(m, io, o_context=context | {"malformed": register(m, padding | ~io.tlast, "malformed")})

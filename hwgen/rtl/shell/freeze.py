@@ -12,8 +12,9 @@ class Freeze(EnableInserter):
     """Does what `EnableInserter(running)` does, but leaves outside it each `If` that only assigns constants.
 
     A flip-flop's clear outranks its enable. Under one outer enable, a register's own clear could not share
-    that input with the reset. Clears heed `stalled`, a second register that is the opposite of `running`.
-    Given only one, synthesis builds clears from enables, and puts two nets of high fanout in series.
+    that input with the reset. Clears heed `stalled`, a second register that, but for a reset, is the
+    opposite of `running`. Given only one, synthesis builds clears from enables, and puts two nets of high
+    fanout in series.
     """
 
     def __init__(self, running: Value, stalled: Value) -> None:

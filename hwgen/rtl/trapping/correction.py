@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from amaranth import Cat, Module
@@ -26,6 +26,12 @@ class WordCorrection(Design):
     with `undoes` it then leaves as it came.
     Latency: 1 clock, or more if the verdict would miss the last beat. Throughput: a word an `interval`.
     """
+
+    meanings: Mapping[str, str] = {
+        "veto": "the word fails, whatever was trapped",
+        "found": "a pattern was trapped",
+        "weight": "its number of errors",
+    }
 
     purpose = "Adds the trapped errors to the word, and sends it. With its last beat come failed and count."
 

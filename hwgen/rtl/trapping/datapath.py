@@ -77,8 +77,9 @@ class TrappingDecoder(Datapath):
         pipeline, timer = self.pipeline, Timer(m, io.i.last, self.interval, "last")
         word = deserialise(m, io.i, self.taken)
         syndromes = pipeline.place(m, "syndromes", i=io.i, start=timer.at(_WHOLE), word=word)
-        trapper = pipeline.place(m, "trapper", start=timer.at(_WHOLE), i=syndromes.o)
-        timer.know(_WHOLE + self._steps, trapper.last_step)
+        first_step = pipeline.start("trapper")
+        trapper = pipeline.place(m, "trapper", start=timer.at(first_step - 1), i=syndromes.o)
+        timer.know(first_step + self._steps - 1, trapper.last_step)
 
         section(m, "The word waits in flip-flops, which cost no logic.")
         trapped = pipeline.start("correction")

@@ -46,6 +46,12 @@ class Guesses(Design):
     whose weight is the whole pattern's.
     """
 
+    meanings: Mapping[str, str] = {
+        "advance": "the next round starts in the next clock",
+        "found": "a guess was right",
+        "weight": "the number of errors",
+    }
+
     def __init__(self, chosen: InformationSet, t: int, heaviest: int) -> None:
         self._set, self._weight_bits = chosen, t.bit_length()
         self._checks, self._positions = chosen.checks.shape

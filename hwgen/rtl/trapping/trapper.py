@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import reduce
 from operator import or_
 from typing import Any
@@ -34,6 +34,13 @@ class Trapper(Design):
 
     T. Kasami, "A decoding procedure for multiple-error-correcting cyclic codes", 1964.
     """
+
+    meanings: Mapping[str, str] = {
+        "start": "a clock before the first syndrome",
+        "stray": "an error lies where the code was shortened",
+        "found": "a guess was right",
+        "weight": "the number of errors",
+    }
 
     def __init__(self, cover: Cover, t: int, rounds: int, places: Array) -> None:
         self._cover, self._rounds, self._weight_bits = cover, rounds, t.bit_length()

@@ -56,9 +56,11 @@ class Body:
 
     def _constants(self) -> list[str]:
         every = list(walk(self._scope.module.expressions))
-        named = {x.operands[1]: x for x in every if x.operator == "const" and x.operands[1]}
+        named = {x: None for x in every if x.operator == "const" and x.operands[1]}
+        assert len({x.operands[1][0] for x in named}) == len(named), "two constants have the same name"
         lines = [""] if named else []
-        for (name, meaning), x in named.items():
+        for x in named:
+            name, meaning = x.operands[1]
             lines += noted(f"localparam [{x.bits - 1}:0] {name} = {literal(x.operands[0], x.bits)};", meaning)
         for bits in sorted({x.bits for x in every if x.operator == "add"}):
             lines += ["", _ADDER.format(bits=bits, top=bits - 1)]
@@ -100,7 +102,8 @@ class Body:
         def family(net: Net) -> tuple[str, str, str]:
             is_register = net.updates and net.module is self._scope.module
             stem = re.sub(r"\d+", "", self._scope.names[net])
-            return f"{'reg' if is_register else 'wire'} {vector(net.bits)}", stem, net.comment
+            note = net.comment if net.module is self._scope.module else ""
+            return f"{'reg' if is_register else 'wire'} {vector(net.bits)}", stem, note
 
         lines: list[str] = []
         for (kind, _, note), members in groupby(declared, family):
@@ -121,7 +124,7 @@ class Body:
         return name
 
     def _wire(self, net: Net) -> list[str]:
-        assert net.value is not None
+        assert net.value is not None, f"{self._scope.module.name}.{net.name} is not driven"
         name = self._scope.names[net]
         if net in self._declared:
             return [self._printer.statement(f"assign {name} = ", net.value)]

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from hwgen.rtl.base.block import Design
 from hwgen.rtl.verilog.expressions import Expression, const, nets, substitute, whole
 
 
@@ -54,7 +55,7 @@ class Module:
     """One instance of a block."""
 
     name: str
-    comment: str
+    design: Design
     parent: Module | None
     order: int = 0
     section: int = 0
@@ -63,6 +64,10 @@ class Module:
     children: list[Module] = field(default_factory=list)
     sections: list[str] = field(default_factory=lambda: [""])
     """The comment on each paragraph."""
+
+    @property
+    def comment(self) -> str:
+        return f"{self.design.purpose}\n{self.design.timing}"
 
     def walk(self) -> Iterator[Module]:
         yield self

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from hwgen.interface.options import Options
+from hwgen.interface.ports import is_reset_asynchronous, is_reset_low, reset_port
 from hwgen.rtl.verilog.circuit import Net, Update
 from hwgen.rtl.verilog.expressions import Expression, const, nets, whole
 from hwgen.rtl.verilog.text import INDENT, Printer, fill, literal
@@ -12,21 +14,17 @@ from hwgen.rtl.verilog.text import INDENT, Printer, fill, literal
 
 @dataclass(frozen=True)
 class Reset:
-    """The reset of `--reset`."""
+    port: str
+    is_low: bool
+    is_asynchronous: bool
 
-    style: str = "sync-high"
-
-    @property
-    def port(self) -> str:
-        return "rst" if self.style.endswith("high") else "rst_n"
+    @classmethod
+    def of(cls, options: Options) -> Reset:
+        return cls(reset_port(options).name, is_reset_low(options), is_reset_asynchronous(options))
 
     @property
     def test(self) -> str:
-        return "rst" if self.port == "rst" else "!rst_n"
-
-    @property
-    def is_asynchronous(self) -> bool:
-        return self.style.startswith("async")
+        return "!" * self.is_low + self.port
 
 
 def always_blocks(registers: Sequence[Net], printer: Printer, reset: Reset) -> list[str]:

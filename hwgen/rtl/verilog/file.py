@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from itertools import count, groupby
 from string import digits
 
+from hwgen.interface.options import Options
 from hwgen.interface.ports import CLOCKING, Port
 from hwgen.rtl.base.block import Block
 from hwgen.rtl.shell.axis import StreamShell
@@ -27,15 +28,13 @@ def emit(component: Block, name: str, header: Sequence[str]) -> str:
     """The component as module `name` under a comment. Its parts are modules called `name`_part."""
     top, design = read_circuit(component, name), component.design
     simplify(top)
-    reset, ports = (
-        (Reset(design.options.reset), design.listed) if isinstance(design, StreamShell) else (Reset(), None)
-    )
-    library = _Library(reset)
+    options, ports = (design.options, design.listed) if isinstance(design, StreamShell) else (Options(), None)
+    library = _Library(Reset.of(options))
     library.add(Scope(top), name, ports)
     waive, restore = ([f"/* verilator lint_{to} {each} */" for each in STYLE_WAIVERS] for to in ("off", "on"))
     modules = [library.texts[kind] for kind in dict.fromkeys(library.kinds[each] for each in top.walk())]
     parts = [
-        comment("\n".join(header)),
+        comment("\n".join(header), wrap=False),  # so that its command can be pasted
         [*_OPENING, *waive],
         *([text] for text in modules),
         [*restore, "`resetall"],
@@ -55,12 +54,12 @@ class _Library:
     def add(self, scope: Scope, path: str, ports: Sequence[Port] | None = None) -> None:
         module = scope.module
         for child in scope.children:  # the datapath's parts are named as if they were the top's
-            prefix = path.removesuffix("_core").rstrip(digits) if module.parent else path
-            self.add(child, f"{prefix}_{child.module.name}")
+            prefix = path.removesuffix("_core") if module.parent else path
+            self.add(child, f"{prefix}_{_kind_name(child.module, module)}")
         body = "\n".join(Body(scope, self.kinds, self._reset).lines())
         content = (
             module.comment,
-            re.sub(r"\n{3,}", "\n\n", f"{_port_list(ports or self._ports(scope))}\n{body}"),
+            re.sub(r"\n{3,}", "\n\n", f"{_port_list(ports or self._ports(scope), bool(ports))}\n{body}"),
         )
         if content not in self._by_content:
             kind = self._by_content[content] = self._unused(path) if module.parent else path
@@ -70,11 +69,9 @@ class _Library:
         self.kinds[module] = self._by_content[content]
 
     def _unused(self, path: str) -> str:
-        """The first of several copies, such as cell0, names their module."""
-        stem = path.rstrip(digits)
-        return next(
-            name for j in count() if (name := (stem, path, f"{path}_{j}")[min(j, 2)]) not in self.texts
-        )
+        """Copies of one design may still differ, in what their neighbours leave constant or unread."""
+        names = (f"{path}_variant{j}" if j > 1 else path for j in count(1))
+        return next(name for name in names if name not in self.texts)
 
     def _ports(self, scope: Scope) -> list[Port]:
         shared = ["clk"] * scope.has_clock + [self._reset.port] * scope.has_reset
@@ -82,16 +79,25 @@ class _Library:
         ports += [Port(scope.names[net], True, net.bits, CLOCKING, "") for net in scope.borrowed]
         for direction in ("input", "output"):
             group, is_input = f"{direction.title()}s", direction == "input"
-            ports += [Port(scope.names[x], is_input, x.bits, group, "") for x in scope.ports(direction)]
+            ports += [
+                Port(scope.names[x], is_input, x.bits, group, x.comment) for x in scope.ports(direction)
+            ]
         return ports
 
 
-def _port_list(ports: Sequence[Port]) -> str:
+def _kind_name(module: Module, parent: Module) -> str:
+    """Copies of one design, such as cell0 and cell1, are of the kind cell."""
+    stem = module.name.rstrip(digits)
+    namesakes = [each for each in parent.children if each.name.rstrip(digits) == stem]
+    return stem if all(each.design is module.design for each in namesakes) else module.name
+
+
+def _port_list(ports: Sequence[Port], headed: bool) -> str:
     ranges = {port: f"[{port.bits - 1}:0]" if port.bits > 1 or port.is_vector else "" for port in ports}
     widest, longest = max(map(len, ranges.values())), max(len(port.name) for port in ports)
     groups = []
     for group, members in groupby(ports, lambda port: port.group):
-        lines = [f"{INDENT}// {group}"] if any(port.meaning for port in ports) else []
+        lines = [f"{INDENT}// {group}"] if headed else []
         for port in members:
             name = port.name + "," * (port is not ports[-1])
             words = [

@@ -52,11 +52,11 @@ class _Reader:
 
     def _module(self, fragment: Fragment, name: str, parent: Module | None) -> Module:
         block = next(each for each in fragment.origins if isinstance(each, Block))
-        module = Module(name, f"{block.design.purpose}\n{block.design.timing}", parent)
+        module = Module(name, block.design, parent)
         for path, member, port in block.signature.flatten(block):
             net = self._adopt(module, self._net(port))
             net.name, net.direction = "_".join(map(str, path)), "input" if member.flow == In else "output"
-            module.order = net.order
+            net.comment, module.order = block.design.meanings.get(net.name, ""), net.order
         for child, child_name, _ in fragment.subfragments:
             if isinstance(child, MemoryInstance):
                 self._memory(module, child, child_name)

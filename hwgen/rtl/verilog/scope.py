@@ -5,13 +5,14 @@ from __future__ import annotations
 from functools import cached_property
 from itertools import count
 
+from hwgen.interface.keywords import KEYWORDS
 from hwgen.rtl.verilog.circuit import Module, Net
 from hwgen.rtl.verilog.expressions import nets
 
 RESERVED = ("clk", "rst", "rst_n", "augend", "addend", "carry", "place", "at")
 """The names that the printer itself uses."""
 CLASH = "_clash"
-"""Marks a name that a design gave twice."""
+"""Marks a name that a design gave twice, or that is taken."""
 
 
 class Scope:
@@ -48,7 +49,7 @@ class Scope:
             wanted |= {
                 net: f"{child.module.name}_{net.name.removeprefix('o_')}" for net in child.ports("output")
             }
-        names, taken = {}, set(RESERVED)
+        names, taken = {}, {*RESERVED, *KEYWORDS}
         for net, name in wanted.items():
             if name in taken and net.updates:
                 name += "_reg"

@@ -17,13 +17,11 @@ _CHAINED_BITS = 3  # a longer chain would be deeper than the tree that a reducti
 _PADDED_BITS = 32
 
 
-def comment(text: str, indent: str = "") -> list[str]:
-    plain = re.sub(r"[^\n -~]", "?", text)
-    lines = (
-        textwrap.wrap(line, COLUMNS - len(indent) - 3, break_on_hyphens=False) or [""]
-        for line in plain.split("\n")
-    )
-    return [f"{indent}// {line}".rstrip() for wrapped in lines for line in wrapped]
+def comment(text: str, *, wrap: bool = True) -> list[str]:
+    lines = re.sub(r"[^\n -~]", "?", text).split("\n")
+    if wrap:
+        lines = [part for line in lines for part in textwrap.wrap(line, COLUMNS - 3, break_on_hyphens=False)]
+    return [f"// {line}".rstrip() for line in lines]
 
 
 def noted(statement: str, note: str) -> list[str]:

@@ -92,6 +92,9 @@ class Pins:
             _check_quiet(self.outputs, "after a clock of reset")
         if before.m_axis_tvalid and not ready and not reset and self.outputs.payload != before.payload:
             raise Mismatch("the output changed while it waited for m_axis_tready")
+        has_cause = reset or beat is not None or (before.m_axis_tvalid and not ready)
+        if before.s_axis_tready and not self.outputs.s_axis_tready and not has_cause:
+            raise Mismatch("s_axis_tready fell, though no beat was offered and the output was not stalled")
 
     def release(self) -> None:
         if hasattr(signal, "setitimer"):

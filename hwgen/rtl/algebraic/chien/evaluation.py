@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,10 @@ class Evaluation(Design):
 
     `nonzero` marks the coefficients that are not zero, from the clock after `start`.
     """
+
+    meanings: Mapping[str, str] = {
+        "nonzero": "a bit for each coefficient that is not zero",
+    }
 
     def __init__(self, field: Field, frame: Frame, terms: Terms) -> None:
         self._field, self._frame, self._terms = field, frame, terms

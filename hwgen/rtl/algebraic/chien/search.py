@@ -33,7 +33,13 @@ class Search(Design):
     Latency: the search's and the test's. Throughput: a beat a clock.
     """
 
-    purpose = "Finds the errors, a beat a clock: root marks their lanes, and o_data has their values."
+    meanings: Mapping[str, str] = {
+        "o_data": "the errors' values",
+        "root": "the lanes that are in error",
+        "degree": "with the last beat: the locator's",
+    }
+
+    purpose = "Finds where the errors are, a beat a clock, from the coefficients at start."
 
     def __init__(
         self,
@@ -53,7 +59,7 @@ class Search(Design):
             else Chien(field, field.pow(code.beta, step), frame, origin, terms)
         )
         self._test = Spatial(
-            terms.test, field.m, 1, "Whether a position is in error (root is 1), and by how much."
+            terms.test, field.m, 1, "Tests one position: it is in error where bit 0 of o_root is set."
         )
         self.latency = self._chien.latency + self._test.latency
         self.cost = self._chien.cost + self._test.cost * width + cost.counter(frame.beats) + cost.control(2)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from amaranth import Cat, Module
@@ -17,6 +18,10 @@ from hwgen.rtl.gf.multiplier import dot, horner_step
 
 class Cell(Design):
     """`o` = `gamma` · `delta` + `discrepancy` · `theta`, with the two factors as `Factors` shows them."""
+
+    meanings: Mapping[str, str] = {
+        "restart": "a new sum starts in the next clock",
+    }
 
     def __init__(self, folding: Folding, factor_bits: int, how: str) -> None:
         self._field, self._factor_bits = folding.equation.field, factor_bits

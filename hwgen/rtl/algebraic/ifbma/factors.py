@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
@@ -25,6 +26,15 @@ class Factors(Design):
     erasure's locator. At `skip` the two become 0 and 1, so that the next iteration only shifts. At `load`
     gamma becomes 1, or with a head start the `first` syndrome unless that is zero.
     """
+
+    meanings: Mapping[str, str] = {
+        "swap": "the length changes, so gamma takes the discrepancy",
+        "skip": "the next iteration only shifts",
+        "next_delta0": "the next discrepancy",
+        "next_factor": "that, or an erasure's locator",
+        "first": "the first syndrome",
+        "nonzero": "the discrepancy is not zero",
+    }
 
     latency = 1
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from amaranth import Cat, Const, Module, Mux
@@ -23,6 +24,14 @@ class Length(Design):
     `swap` is high in an iteration that changes the length. `skip` comes before a last iteration that Dür's
     rule leaves out, and `skipping` during it. After the last, `length` is L, counting `erasures`.
     """
+
+    meanings: Mapping[str, str] = {
+        "nonzero": "the discrepancy is not zero",
+        "erasing": "this iteration takes in an erasure",
+        "swap": "the length changes in this iteration",
+        "skip": "the last iteration is to be left out",
+        "uncorrectable": "the length is more than the code corrects",
+    }
 
     purpose = "Decides in which iterations the locator's length L changes, and gives L at the end."
     latency = 1

@@ -29,6 +29,12 @@ class Load(Design):
     cleared. `moves` is `load` or `step_ends`.
     """
 
+    meanings: Mapping[str, str] = {
+        "load": "the rings' first move",
+        "empty": "the rings must be cleared",
+        "moves": "the rings take their next values",
+    }
+
     rest = 0
     """Clocks that the rings need between words."""
     reads = 1

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from amaranth import Module, Value
@@ -25,6 +26,13 @@ class Sequencer(Design):
     `step_ends` and `iteration_ends` mark a last clock, and `step_ends_next` the one before it.
     `iteration_begins` comes a clock before an iteration. The others are high throughout what they name.
     """
+
+    meanings: Mapping[str, str] = {
+        "load": "the array is loaded, and starts in the next clock",
+        "step_ends_next": "a clock before step_ends",
+        "iteration_begins": "a clock before an iteration",
+        "iteration_ends": "the last clock of an iteration",
+    }
 
     def __init__(self, folding: Folding) -> None:
         self._folding, iterations = folding, folding.equation.iterations

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from functools import lru_cache
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from amaranth import Cat, Const, Module, Mux, Value
 
 from hwgen._integers import ceil_div
 from hwgen.algebra.field import Array, Field
-from hwgen.programs.program import Program, Sum, Term
+from hwgen.programs.program import Node, Program, Sum, Term
 from hwgen.rtl import cost
 from hwgen.rtl.algebraic.sum_of_products.computation import Function
 from hwgen.rtl.base.block import Stage, drive, named, place
@@ -118,7 +119,10 @@ class _Layout:
         self._copies: dict[Sum, list[_Copy]] = {}
         self._names: dict[Sum, str] = {}
         self._serialisers: dict[Sum, list[_Copy]] = defaultdict(list)
-        self._sums = 0
+        self._multiplier, self._numbers, self._instances = Mastrovito(self._field), count(1), count()
+        # What is an output takes its name. What comes straight from the inputs is named for its formula.
+        outputs = zip(design.function.program.outputs, design.outputs, strict=True)
+        self._outputs = {value: name for value, name in outputs if name not in design.inputs}
         for j, (name, value) in enumerate(named(io.i).items()):
             self._add(_alone(j), name, _Copy(value, 0, design.interval - 1))
 
@@ -136,7 +140,7 @@ class _Layout:
             section(self._m, f"Level {level}: its results are ready {due} clocks after the start.")
             for j in by_level[level]:
                 node = program.nodes[j]
-                name = f"{node.operation}{j}"
+                name = self._outputs.get(_alone(j)) or self._node_name(node)
                 self._add(_alone(j), name, _Copy(steps[node.operation](name, due, *node.operands), due, due))
         section(self._m, "The results.")
         outputs = zip(design.outputs, program.outputs, strict=True)
@@ -148,7 +152,7 @@ class _Layout:
         a, b = self._design.serial_last(a, b)
         if not self._design.serial:
             factors = {"a": self._value(a, due - 1), "b": self._value(b, due - 1)}
-            product = place(m, name.replace("product", "multiplier"), Mastrovito(field), **factors).o
+            product = place(m, f"multiplier{next(self._instances)}", self._multiplier, **factors).o
             return register(m, product, name, f"{self._names[a]} * {self._names[b]}")
         digit, factor = self._digits(b, begin, due - 1), self._value(a, begin + 1, due - 1)
         total = signal(field.m, name, f"{self._names[a]} * {self._names[b]}")
@@ -170,7 +174,9 @@ class _Layout:
 
     def _inverse(self, name: str, due: int, a: Sum) -> Value:
         design = inverter(self._field)
-        return place(self._m, name, design, a=self._value(a, due - design.latency)).o
+        operand = self._value(a, due - design.latency)
+        block = place(self._m, f"inverter{next(self._instances)}", design, a=operand)
+        return wire(self._m, block.o, name)
 
     def _select(self, name: str, due: int, test: Sum, if_zero: Sum, otherwise: Sum) -> Value:
         value, bits = self._value(test, due - 2), self._field.m
@@ -208,14 +214,35 @@ class _Layout:
     def _sum(self, operand: Sum) -> None:
         field, born = self._field, self._design.level(operand) * self._design.period
         values = [self._value(_alone(j), born) for j in operand.nodes]
-        self._sums += 1
-        name, text = f"sum{self._sums}", self._describe(operand)
+        name, text = self._outputs.get(operand) or self._sum_name(operand), self._describe(operand)
         if operand.constant:
             linear = apply(self._m, _matrix(field, operand), values, f"{name}_linear")
             total = wire(self._m, linear ^ Const(operand.constant, field.m), name, text)
         else:
             total = apply(self._m, _matrix(field, operand), values, name, text)
         self._add(operand, name, _Copy(total, born, born))
+
+    def _node_name(self, node: Node) -> str:
+        operands = [self._formula_name(each) for each in node.operands]
+        if node.operation == "product" and all(operands) and not any("_plus_" in each for each in operands):
+            return "_times_".join(operands)
+        if node.operation == "inverse" and operands[0]:
+            return f"inverse_of_{operands[0]}"
+        return f"{node.operation}{next(self._numbers)}"
+
+    def _sum_name(self, operand: Sum) -> str:
+        return self._formula_name(operand) or f"sum{next(self._numbers)}"
+
+    def _formula_name(self, operand: Sum) -> str:
+        """A name such as s5_pow8, if the operand is one or two powers of inputs."""
+        inputs, terms = self._design.function.inputs, sorted(operand.terms)
+        if (
+            operand.constant
+            or len(terms) > 2
+            or any(x.node >= len(inputs) or x.coefficient > 1 for x in terms)
+        ):
+            return ""
+        return "_plus_".join(inputs[x.node] + f"_pow{1 << x.squarings}" * (x.squarings > 0) for x in terms)
 
     def _add(self, operand: Sum, name: str, copy: _Copy) -> None:
         self._names[operand], self._copies[operand] = name, [copy]
