@@ -110,7 +110,11 @@ def test_it_reads_well(name):
     declared = [
         word for each in lists for word in re.findall(r"(?:^|, )([a-z_]\w*)", each.partition(" = ")[0])
     ]
-    unchosen = [each for each in declared if re.search(rf"{CLASH}|^_|__|^(net|unnamed|signal|i|o)_?\d", each)]
+    unchosen = [
+        each
+        for each in declared
+        if re.search(rf"{CLASH}|^_|__|^(net|unnamed|signal|sum|product|i|o)_?\d", each)
+    ]
     assert len(declared) > 50 and unchosen == []
     comments = re.findall(r"(?m)((?:^//.*\n)*)^module ", text)
     assert len(comments) > 3 and all(each.count("\n") > 1 and "// Latency: " in each for each in comments)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import lru_cache
 
 from hwgen.programs.program import Builder
@@ -44,4 +43,5 @@ def _without_large_tables(computation: Computation) -> Function:
     if program.field.m <= _TABLE_BITS or not program.count("inverse"):
         return function
     builder = Builder(program.field, program.count("input"))
-    return replace(function, program=builder.finish(builder.include(program, builder.inputs, tables=False)))
+    program = builder.finish(builder.include(program, builder.inputs, tables=False))
+    return Function(program, function.inputs, function.outputs)

@@ -23,6 +23,8 @@ class Function:
     program: Program
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
+    landmarks: tuple[tuple[str, Sum], ...] = ()
+    """Values on the way that have a name, such as a formula's."""
 
     @property
     def wiring(self) -> dict[str, str | int] | None:
@@ -54,4 +56,10 @@ class Computation:
         builder = Builder(self.field, len(self.inputs))
         values = dict(zip((*self.inputs, *self.formulas), (*builder.inputs, *evaluate(builder)), strict=True))
         outputs = self.finish(builder, values)
-        return Function(builder.finish(list(outputs.values())), self.inputs, tuple(outputs))
+        program = builder.finish(list(outputs.values()))
+        marked = builder.finish([*outputs.values(), *(values[name] for name in self.formulas)])
+        landmarks = zip(self.formulas, marked.outputs[len(outputs) :], strict=True)
+        # A formula that no output needs would bring steps of its own, and so other numbers for the rest.
+        return Function(
+            program, self.inputs, tuple(outputs), tuple(landmarks) * (marked.nodes == program.nodes)
+        )

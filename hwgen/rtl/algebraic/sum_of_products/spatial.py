@@ -13,9 +13,10 @@ from amaranth import Cat, Const, Module, Mux, Value
 
 from hwgen._integers import ceil_div
 from hwgen.algebra.field import Array, Field
-from hwgen.programs.program import Node, Program, Sum, Term
+from hwgen.programs.program import Program, Sum
 from hwgen.rtl import cost
 from hwgen.rtl.algebraic.sum_of_products.computation import Function
+from hwgen.rtl.algebraic.sum_of_products.names import Names, alone
 from hwgen.rtl.base.block import Stage, drive, named, place
 from hwgen.rtl.base.logic import HIGH, gate, register, resize, split, wire
 from hwgen.rtl.base.notes import plural, section, signal
@@ -117,14 +118,14 @@ class _Layout:
         self._design, self._m, self._io, self._field = design, m, io, design.function.program.field
         self._timer = Timer(m, io.start, design.interval, "start")
         self._copies: dict[Sum, list[_Copy]] = {}
-        self._names: dict[Sum, str] = {}
         self._serialisers: dict[Sum, list[_Copy]] = defaultdict(list)
-        self._multiplier, self._numbers, self._instances = Mastrovito(self._field), count(1), count()
-        # What is an output takes its name. What comes straight from the inputs is named for its formula.
-        outputs = zip(design.function.program.outputs, design.outputs, strict=True)
-        self._outputs = {value: name for value, name in outputs if name not in design.inputs}
-        for j, (name, value) in enumerate(named(io.i).items()):
-            self._add(_alone(j), name, _Copy(value, 0, design.interval - 1))
+        self._names, self._multiplier, self._instances = (
+            Names(design.function),
+            Mastrovito(self._field),
+            count(),
+        )
+        for j, value in enumerate(named(io.i).values()):
+            self._copies[alone(j)] = [_Copy(value, 0, design.interval - 1)]
 
     def build(self) -> None:
         design, program = self._design, self._design.function.program
@@ -140,8 +141,8 @@ class _Layout:
             section(self._m, f"Level {level}: its results are ready {due} clocks after the start.")
             for j in by_level[level]:
                 node = program.nodes[j]
-                name = self._outputs.get(_alone(j)) or self._node_name(node)
-                self._add(_alone(j), name, _Copy(steps[node.operation](name, due, *node.operands), due, due))
+                value = steps[node.operation](self._names[alone(j)], due, *node.operands)
+                self._copies[alone(j)] = [_Copy(value, due, due)]
         section(self._m, "The results.")
         outputs = zip(design.outputs, program.outputs, strict=True)
         results = {name: self._value(output, design.latency) for name, output in outputs}
@@ -213,50 +214,14 @@ class _Layout:
 
     def _sum(self, operand: Sum) -> None:
         field, born = self._field, self._design.level(operand) * self._design.period
-        values = [self._value(_alone(j), born) for j in operand.nodes]
-        name, text = self._outputs.get(operand) or self._sum_name(operand), self._describe(operand)
+        values = [self._value(alone(j), born) for j in operand.nodes]
+        name, text = self._names[operand], self._names.formula(operand)
         if operand.constant:
             linear = apply(self._m, _matrix(field, operand), values, f"{name}_linear")
             total = wire(self._m, linear ^ Const(operand.constant, field.m), name, text)
         else:
             total = apply(self._m, _matrix(field, operand), values, name, text)
-        self._add(operand, name, _Copy(total, born, born))
-
-    def _node_name(self, node: Node) -> str:
-        operands = [self._formula_name(each) for each in node.operands]
-        if node.operation == "product" and all(operands) and not any("_plus_" in each for each in operands):
-            return "_times_".join(operands)
-        if node.operation == "inverse" and operands[0]:
-            return f"inverse_of_{operands[0]}"
-        return f"{node.operation}{next(self._numbers)}"
-
-    def _sum_name(self, operand: Sum) -> str:
-        return self._formula_name(operand) or f"sum{next(self._numbers)}"
-
-    def _formula_name(self, operand: Sum) -> str:
-        """A name such as s5_pow8, if the operand is one or two powers of inputs."""
-        inputs, terms = self._design.function.inputs, sorted(operand.terms)
-        if (
-            operand.constant
-            or len(terms) > 2
-            or any(x.node >= len(inputs) or x.coefficient > 1 for x in terms)
-        ):
-            return ""
-        return "_plus_".join(inputs[x.node] + f"_pow{1 << x.squarings}" * (x.squarings > 0) for x in terms)
-
-    def _add(self, operand: Sum, name: str, copy: _Copy) -> None:
-        self._names[operand], self._copies[operand] = name, [copy]
-
-    def _describe(self, operand: Sum) -> str:
-        terms = [
-            f"{c:#x} * " * (c > 1) + self._names[_alone(node)] + f"^{1 << squarings}" * (squarings > 0)
-            for node, squarings, c in sorted(operand.terms)
-        ]
-        return " + ".join(terms + [f"{operand.constant:#x}"] * (operand.constant > 0))
-
-
-def _alone(node: int) -> Sum:
-    return Sum(frozenset([Term(node)]))
+        self._copies[operand] = [_Copy(total, born, born)]
 
 
 def _matrix(field: Field, operand: Sum) -> Array:
