@@ -101,8 +101,12 @@ class Printer:
         if used + len(flat) <= COLUMNS or x.operator in ("const", "net", "read"):
             return flat
 
-        def nested(operand: Expression, *, unary: bool = False, at: str = inner) -> str:
-            text = self._fitted(operand, len(at) + 5, at)
+        def nested(operand: Expression, *, unary: bool = False) -> str:
+            text = (
+                self._fitted(operand, used + 3, indent)
+                if unary
+                else self._fitted(operand, len(inner) + 5, inner)
+            )
             return f"({text})" if _needs_brackets(operand, unary) else text
 
         if x.operator == "{}" and all(part.operator in ("const", "net") for part in x.operands):
@@ -118,7 +122,7 @@ class Printer:
             return f"{test}\n{inner}? {a}\n{inner}: {b}"
         if chain := _chain(x):
             return f"\n{inner}{chain[0]} ".join(map(nested, chain[1]))
-        return x.operator[-1] + nested(x.operands[0], unary=True, at=indent)
+        return x.operator[-1] + nested(x.operands[0], unary=True)
 
 
 def _chain(x: Expression) -> tuple[str, list[Expression]] | None:
