@@ -157,4 +157,7 @@ def never_differs(core, other, role, work, seconds=10):
     )
     (work / "watched.v").write_text("".join(old))
     script = ["read_verilog -formal -sv ../../watched.v", f"prep -flatten -top {part.top}", _AS_SIMULATED]
-    return sby.prove(work, script, sby.REACHABILITY, seconds).status == "proved"
+    verdict = sby.prove(work, script, sby.REACHABILITY, seconds)
+    if verdict.status == "bounded":  # a cone with data in it has too many states to list
+        verdict = sby.prove(work, script, _PLAIN, seconds)
+    return verdict.status == "proved"
