@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from hwgen._errors import InputError
+from hwgen._plural import plural
 from hwgen.cli.arguments import add_code_arguments, code_from
 from hwgen.interface.options import FORMS
 
@@ -107,7 +108,7 @@ def _one_weight(args: argparse.Namespace, code: CyclicCode) -> None:
         lines = [f"The syndromes are those of an error of weight {bound} {weight} if every T is 0."]
         shown = {f"T{i}": test for i, test in enumerate(found.tests, 1)} | sigmas
     lines += [line for name, formula in shown.items() for line in _equations(name, formula)]
-    terms = _count(sum(formula.terms for formula in shown.values()), "term")
+    terms = plural(sum(formula.terms for formula in shown.values()), "term")
     _print(code, f"{code.name} at weight {weight}, form groebner, ideal {ideal}: {terms}", lines)
 
 
@@ -117,10 +118,6 @@ def _print(code: CyclicCode, title: str, lines: Iterable[str]) -> None:
     print(f"S_i = e(beta^i), with beta = {code.beta:#x} in GF({field.p}^{field.m}) modulo {field.poly:#x}\n")
     for line in lines:
         print(textwrap.fill(line, 110, subsequent_indent="    "))
-
-
-def _count(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def _sizes(formula: Formula) -> Iterator[str]:
@@ -133,7 +130,7 @@ def _sizes(formula: Formula) -> Iterator[str]:
         program = builder.finish(compile_formulas(builder, [formula], builder.inputs))
         counts["multiplier"] = program.count("product")
         counts |= {"inverter": inverses} if (inverses := program.count("inverse")) else {}
-    return (_count(count, noun) for noun, count in counts.items())
+    return (plural(count, noun) for noun, count in counts.items())
 
 
 def _equations(name: str, formula: Formula) -> Iterator[str]:

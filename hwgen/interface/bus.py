@@ -40,7 +40,7 @@ class Bus:
     def places(self) -> list[int]:
         """For each lane, its bit of the erasure flags, which is also its place in tdata, counted in lanes."""
         lanes = range(self.options.width)
-        if self.has_keep and self.symbol_bits == 1:
+        if self.width_step == BYTE:
             return [lane ^ BYTE - 1 for lane in lanes]  # a byte's top bit is sent first
         return list(lanes if self.options.first_lane == "low" else reversed(lanes))
 
@@ -55,4 +55,4 @@ class Bus:
     def padding_lanes(self, symbols: int) -> range:
         """The lanes of that beat that only fill up its last byte."""
         used = self.last_lanes(symbols)
-        return range(used, used + (-used % BYTE if self.has_keep and self.symbol_bits == 1 else 0))
+        return range(used, used + -used % self.width_step)

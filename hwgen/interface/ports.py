@@ -79,6 +79,6 @@ def layout(bus: Bus) -> str:
     own = f", each in the low {bus.symbol_bits} of {bus.lane_bits} bits" * (bus.lane_bits > bus.symbol_bits)
     if width == 1:
         return f"a {noun} a beat{own}"
-    if bus.has_keep and bus.symbol_bits == 1:
+    if bus.width_step == BYTE:
         return f"{width} bits a beat, from the lowest byte's top bit on"
     return f"{width} {noun}s a beat, the first in the {bus.options.first_lane} lane{own}"

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from hwgen._plural import plural
 from hwgen.codes import Code
 from hwgen.interface.options import Options
-from hwgen.rtl.base.notes import plural
 from hwgen.rtl.designs import encoder
 from hwgen.rtl.shell.component import StreamCore
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from hwgen._errors import InputError, LimitError
 from hwgen._integers import ceil_div
 from hwgen.codes import CauchyCode, Code, CyclicCode
-from hwgen.interface.bus import BYTE
+from hwgen.interface.bus import Bus
 from hwgen.interface.options import Options
 
 MAX_SYMBOL_BITS = 12
@@ -32,17 +32,17 @@ def resolve(code: Code, options: Options) -> Options:
         )
     if code.field.m > MAX_SYMBOL_BITS:
         raise LimitError(f"symbols of {code.field.m} bits are past the hardware's limit of {MAX_SYMBOL_BITS}")
-    in_bytes = options.bus == "bytes"
-    if in_bytes and code.field.m == 1 and options.width % BYTE:
+    in_bytes, step = options.bus == "bytes", Bus(options, code.field.m).width_step
+    if options.width % step:
         raise InputError(
             f"--bus bytes carries whole bytes, so --width {options.width} does not suit a binary code: "
-            f"give a multiple of {BYTE}"
+            f"give a multiple of {step}"
         )
     if in_bytes and options.first_lane == "high":
         raise InputError(
             "--first-lane high does not go with --bus bytes, whose first byte is lowest: drop it"
         )
-    if options.width > (most := code.n + (-code.n % BYTE if in_bytes and code.field.m == 1 else 0)):
+    if options.width > (most := code.n + -code.n % step):
         raise InputError(f"--width {options.width} is more than a word: give 1 to {most}")
     if (bits := options.width * code.field.m) > MAX_BEAT_BITS:
         raise LimitError(

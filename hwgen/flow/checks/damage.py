@@ -9,6 +9,7 @@ from random import Random
 
 import numpy as np
 
+from hwgen._plural import plural
 from hwgen.algebra import polynomial
 from hwgen.algebra.field import Array, cyclotomic_coset
 from hwgen.codes import Code, CyclicCode
@@ -56,7 +57,7 @@ class _Damager:
             start = [0, code.n - t, random.randint(0, code.n - t)][turn % 3]
             burst = np.zeros(code.n, np.int64)
             burst[start : start + t] = self.value()  # equal values can cancel in a syndrome
-            yield Damage(f"a burst of {_count(t, 'equal error')}", burst)
+            yield Damage(f"a burst of {plural(t, 'equal error')}", burst)
             if turn:
                 yield self.hit(t)
         yield Damage("noise", np.array([random.randrange(code.field.order) for _ in range(code.n)]))
@@ -75,7 +76,7 @@ class _Damager:
         error = np.zeros(code.n, np.int64)
         for index, place in enumerate(places):
             error[place] = self.value() if index < errors or random.randrange(3) else 0
-        kind = _count(errors, "error") + (f" and {_count(erasures, 'erasure')}" if erasures else "")
+        kind = plural(errors, "error") + (f" and {plural(erasures, 'erasure')}" if erasures else "")
         return Damage(kind + (", at the ends" if ends and places else ""), error, sorted(places[errors:]))
 
     def decoys(self, code: CyclicCode) -> Iterator[Damage]:
@@ -86,7 +87,7 @@ class _Damager:
             error = self.hit(errors).error
             parity = slice(code.body - len(remainder), code.body)
             error[parity] = field.add(error[parity], field.mul(remainder[::-1], self.value()))
-            return Damage(f"{kind}, and {_count(errors, 'error')}", error)
+            return Damage(f"{kind}, and {plural(errors, 'error')}", error)
 
         spoiled = cyclotomic_coset(random.choice(code.base_set), code.parent_n, field.order)
         others = polynomial.from_roots(
@@ -105,7 +106,3 @@ class _Damager:
 
     def value(self) -> int:
         return self.random.randrange(1, self.code.field.order)
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"

@@ -25,7 +25,7 @@ from hwgen.rtl.base.logic import (
     resize,
     wire,
 )
-from hwgen.rtl.base.notes import plural, section, signal
+from hwgen.rtl.base.notes import section, signal
 from hwgen.rtl.base.stream import Frame
 from hwgen.rtl.syndromes.accumulator import Accumulator
 from hwgen.rtl.syndromes.cyclic import Remainder
@@ -63,16 +63,13 @@ class Tally(Design):
     }
 
     purpose = "Counts the flags that a word raises."
+    latency_from = "from the last beat"
 
     def __init__(self, frame: Frame, bits: int) -> None:
         self._frame, self._bits = frame, bits
         self.latency = 1 + count_latency(frame.width) + (frame.beats > 1)
         self.cost = cost.logic(frame.width * min(bits, cost.COUNTED_FLAG) + bits, 2)
         self.cost += cost.registers(2 * (frame.width + bits))
-
-    @property
-    def timing(self) -> str:
-        return f"Latency: {plural(self.latency, 'clock')} from the last beat."
 
     def ports(self) -> Ports:
         return {"continues": In(1), "flags": In(self._frame.width), "count": Out(self._bits)}

@@ -14,7 +14,7 @@ from amaranth import Module, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Member, Out
 
-from hwgen.rtl.base.notes import plural
+from hwgen._plural import plural
 from hwgen.rtl.cost import FPGA, FREE, Cost
 
 Ports: TypeAlias = dict[str, Member]
@@ -25,6 +25,8 @@ class Design(ABC):
 
     latency: int = 0
     """Clocks from an input to the output that it causes."""
+    latency_from: str = ""
+    """What it is counted from, where the comment on the module must say."""
     interval: int = 1
     """The fewest clocks between the starts of two words."""
     cost: Cost = FREE
@@ -44,6 +46,7 @@ class Design(ABC):
     def timing(self) -> str:
         """The rest of that comment."""
         latency = plural(self.latency, "clock") if self.latency else "none"
+        latency = f"{latency} {self.latency_from}".rstrip()
         pace = f" A word every {self.interval} clocks." if self.interval > 1 else ""
         return f"Latency: {latency}.{pace}"
 

@@ -8,13 +8,14 @@ from amaranth import Const, Module, Mux
 from amaranth.lib.wiring import In, Out
 
 from hwgen._integers import ceil_div
+from hwgen._plural import plural
 from hwgen.rtl import cost
 from hwgen.rtl.base.block import Design, Ports, cheapest, place
 from hwgen.rtl.base.counter import Burst, Counter, lfsr_next
 from hwgen.rtl.base.delay_line import FLIP_FLOP_BITS, FLIP_FLOP_DEPTH, LUT_RAM_BITS, delay_line
 from hwgen.rtl.base.logic import HIGH, register, update
 from hwgen.rtl.base.memory import Ram
-from hwgen.rtl.base.notes import plural, section, signal
+from hwgen.rtl.base.notes import section, signal
 from hwgen.rtl.base.stream import Frame
 from hwgen.rtl.base.timing import Timer, hold_cost
 from hwgen.rtl.base.words import deserialise, deserialise_cost, serialise

@@ -7,9 +7,10 @@ from functools import cache
 import numpy as np
 from amaranth import Cat, Module, Signal, Value
 
+from hwgen._plural import plural
 from hwgen.algebra.field import least_primitive_polynomial
 from hwgen.rtl.base.logic import HIGH, LOW, update
-from hwgen.rtl.base.notes import constant, plural, signal
+from hwgen.rtl.base.notes import constant, signal
 from hwgen.rtl.cost import RING_PERIOD
 
 

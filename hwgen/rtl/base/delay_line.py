@@ -7,12 +7,13 @@ from typing import Any
 from amaranth import Cat, Module, Value
 from amaranth.lib.wiring import In, Out
 
+from hwgen._plural import plural
 from hwgen.rtl import cost
 from hwgen.rtl.base.block import Design, Ports, place
 from hwgen.rtl.base.counter import Counter, counter_states, lfsr_next
 from hwgen.rtl.base.logic import register, update
 from hwgen.rtl.base.memory import Ram
-from hwgen.rtl.base.notes import plural, signal
+from hwgen.rtl.base.notes import signal
 from hwgen.rtl.cost import LUT_RAM_DEPTH, LUT_RAM_WIDTH
 
 # Small stores go in flip-flops, middling ones in LUT RAM and large ones in block RAM.

@@ -44,7 +44,3 @@ def as_sum(gates: Value, a: Value, b: Value) -> Value:
 
 def addends_of(value: Value) -> tuple[Value, Value] | None:
     return getattr(value, _ADDENDS, None)
-
-
-def plural(count: int, noun: str) -> str:
-    return f"{count} {noun}" + ("es" if noun.endswith("s") else "s") * (count != 1)

@@ -7,13 +7,14 @@ from typing import Any
 from amaranth import Cat, Const, Module, Mux, Value
 from amaranth.lib.wiring import In, Out
 
+from hwgen._plural import plural
 from hwgen.interface.bus import BYTE, Bus
 from hwgen.interface.options import Options
 from hwgen.interface.ports import CLOCKING, ports
 from hwgen.rtl import cost
 from hwgen.rtl.base.block import Block, Design, Ports, drive, named
 from hwgen.rtl.base.logic import LOW, gate, register, resize, split, wire
-from hwgen.rtl.base.notes import constant, plural, section, signal
+from hwgen.rtl.base.notes import constant, section, signal
 from hwgen.rtl.base.stream import Datapath
 from hwgen.rtl.shell.framer import Framer
 from hwgen.rtl.shell.freeze import Freeze

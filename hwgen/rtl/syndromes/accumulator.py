@@ -16,7 +16,7 @@ from hwgen.rtl.base.block import Design, Ports, bundle, drive
 from hwgen.rtl.base.counter import Counter
 from hwgen.rtl.base.logic import gate, register, taps, update, wire
 from hwgen.rtl.base.memory import as_integer
-from hwgen.rtl.base.notes import constant, plural, section, signal
+from hwgen.rtl.base.notes import constant, section, signal
 from hwgen.rtl.base.stream import Frame
 from hwgen.rtl.gf.linear import apply_each, bit_matrix
 
@@ -34,6 +34,7 @@ class Accumulator(Design):
     """
 
     latency = 1
+    latency_from = "from the last beat"
 
     def __init__(
         self,
@@ -54,10 +55,6 @@ class Accumulator(Design):
         self.cost = cost.xors(np.hstack([step, feed]) if self._summed.beats > 1 else feed)
         self.cost += cost.logic(ignored * frame.bits) + cost.control(3 * len(set(skew or [0])))
         self.cost += cost.registers(len(step) * (1 + (frame.beats > 1)) + frame.beat_bits * max(skew or [0]))
-
-    @property
-    def timing(self) -> str:
-        return f"Latency: {plural(self.latency, 'clock')} from the last beat."
 
     def ports(self) -> Ports:
         values = bundle(dict.fromkeys(self.names, self._bits))

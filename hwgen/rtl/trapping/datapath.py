@@ -8,12 +8,13 @@ from amaranth import Module
 
 from hwgen._errors import LimitError
 from hwgen._integers import ceil_div
+from hwgen._plural import plural
 from hwgen.codes import Code, CyclicCode
 from hwgen.formulas.covers import Cover, covers
 from hwgen.interface.options import Options
 from hwgen.rtl.base.block import cheapest, drive
 from hwgen.rtl.base.logic import resize
-from hwgen.rtl.base.notes import plural, section
+from hwgen.rtl.base.notes import section
 from hwgen.rtl.base.stream import Context, Datapath, Frame
 from hwgen.rtl.base.timing import Pipeline, Timer, hold_cost
 from hwgen.rtl.base.words import deserialise, deserialise_cost

@@ -11,6 +11,7 @@ from amaranth import Cat, Const, Module, Value
 from amaranth.lib.wiring import In, Out
 
 from hwgen._integers import ceil_div
+from hwgen._plural import plural
 from hwgen.algebra.field import Array
 from hwgen.formulas.covers import Guess, InformationSet
 from hwgen.rtl import cost
@@ -29,7 +30,7 @@ from hwgen.rtl.base.logic import (
     wire,
 )
 from hwgen.rtl.base.memory import as_integer, look_up
-from hwgen.rtl.base.notes import plural, section
+from hwgen.rtl.base.notes import section
 from hwgen.rtl.cost import LUT_INPUTS, Cost
 from hwgen.rtl.gf.linear import apply
 from hwgen.rtl.trapping.weights import Ball, WeightTests

@@ -14,7 +14,7 @@ from hwgen.rtl import cost
 from hwgen.rtl.base.block import Design, Ports, bundle, drive, place
 from hwgen.rtl.base.logic import HIGH, register, wire
 from hwgen.rtl.base.memory import as_integer
-from hwgen.rtl.base.notes import constant, plural, section, signal
+from hwgen.rtl.base.notes import constant, section, signal
 from hwgen.rtl.base.stream import Frame
 from hwgen.rtl.gf.linear import apply, apply_each
 from hwgen.rtl.syndromes.accumulator import Accumulator
@@ -32,15 +32,12 @@ class SetSyndromes(Design):
     """
 
     latency = 2
+    latency_from = "from the last beat"
 
     def __init__(self, code: Code, frame: Frame, cover: Cover) -> None:
         self._code, self._frame, self._names = code, frame, syndrome_names(cover)
         self.places = np.arange(code.n)
         self.cost = cost.registers(sum(self._names.values()))
-
-    @property
-    def timing(self) -> str:
-        return f"Latency: {plural(self.latency, 'clock')} from the last beat."
 
     def ports(self) -> Ports:
         given = {"i": In(self._frame.signature()), "start": In(1), "word": In(self._code.n)}

@@ -11,13 +11,14 @@ import numpy as np
 from amaranth import Cat, Module, Value
 from amaranth.lib.wiring import In, Out
 
+from hwgen._plural import plural
 from hwgen.algebra.field import Array
 from hwgen.formulas.covers import Cover
 from hwgen.rtl import cost
 from hwgen.rtl.base.block import Design, Ports, bundle, drive, named, place
 from hwgen.rtl.base.counter import Burst, Counter
 from hwgen.rtl.base.logic import delay, gate, taps, wire
-from hwgen.rtl.base.notes import plural, section, signal
+from hwgen.rtl.base.notes import section, signal
 from hwgen.rtl.cost import FREE
 from hwgen.rtl.trapping.guesses import AtOnce, Guesses, InTurn
 from hwgen.rtl.trapping.syndromes import syndrome_names

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 from amaranth import Cat, Const, Module, Value
 from amaranth.lib.wiring import In, Out
 
+from hwgen._plural import plural
 from hwgen.rtl import cost
 from hwgen.rtl.base.block import Design, Ports
 from hwgen.rtl.base.logic import add, exceeds, register, resize, wire
-from hwgen.rtl.base.notes import plural, section
+from hwgen.rtl.base.notes import section
 
 _LEAF_SIZES = (3, 4)
 _SEARCH_WORK = 60_000  # swaps tried, times tests

@@ -19,7 +19,7 @@ from hwgen.rtl.algebraic.sum_of_products.spatial import Spatial
 from hwgen.rtl.base.block import Design, Ports, bundle, drive, named, place
 from hwgen.rtl.base.counter import Burst
 from hwgen.rtl.base.logic import LOW, delay, register, taps, wire
-from hwgen.rtl.base.notes import plural, section, signal
+from hwgen.rtl.base.notes import section, signal
 from hwgen.rtl.base.stream import Beats, Frame
 from hwgen.rtl.gf.linear import apply, bit_matrix, plain_basis
 
@@ -40,6 +40,7 @@ class Search(Design):
     }
 
     purpose = "Finds where the errors are, a beat a clock, from the coefficients at start."
+    latency_from = "from start to the first beat"
 
     def __init__(
         self,
@@ -64,10 +65,6 @@ class Search(Design):
         self.latency = self._chien.latency + self._test.latency
         self.cost = self._chien.cost + self._test.cost * width + cost.counter(frame.beats) + cost.control(2)
         self.cost += cost.registers(self.latency * (2 + sum(verdict.values())))
-
-    @property
-    def timing(self) -> str:
-        return f"Latency: {plural(self.latency, 'clock')} from start to the first beat."
 
     def ports(self) -> Ports:
         given, verdict = (

@@ -6,6 +6,7 @@ from typing import Any
 
 from amaranth import Const, Module, Value
 
+from hwgen._plural import plural
 from hwgen.rtl import cost
 from hwgen.rtl.algebraic.ifbma.cell import ParallelCell, SerialCell
 from hwgen.rtl.algebraic.ifbma.erasures import ErasureQueue
@@ -17,7 +18,7 @@ from hwgen.rtl.algebraic.ifbma.rings import Rings
 from hwgen.rtl.algebraic.ifbma.sequencer import Sequencer
 from hwgen.rtl.base.block import Stage, drive, place
 from hwgen.rtl.base.logic import LOW, delay, gate, register
-from hwgen.rtl.base.notes import plural, section
+from hwgen.rtl.base.notes import section
 from hwgen.rtl.cost import FREE
 
 

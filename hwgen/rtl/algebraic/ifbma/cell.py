@@ -8,11 +8,12 @@ from typing import Any
 from amaranth import Cat, Module
 from amaranth.lib.wiring import In, Out
 
+from hwgen._plural import plural
 from hwgen.rtl import cost
 from hwgen.rtl.algebraic.ifbma.folding import Folding
 from hwgen.rtl.base.block import Design, Ports
 from hwgen.rtl.base.logic import split, update, wire
-from hwgen.rtl.base.notes import plural, signal
+from hwgen.rtl.base.notes import signal
 from hwgen.rtl.gf.multiplier import dot, horner_step
 
 

@@ -11,7 +11,7 @@ from hwgen.rtl import cost
 from hwgen.rtl.algebraic.ifbma.key_equation import KeyEquation
 from hwgen.rtl.base.block import Design, Ports, bundle, drive, named
 from hwgen.rtl.base.logic import HIGH, LOW, add, delay, gate, register, resize, split, taps, update, wire
-from hwgen.rtl.base.notes import plural, section, signal
+from hwgen.rtl.base.notes import section, signal
 from hwgen.rtl.base.stream import Frame
 from hwgen.rtl.gf.linear import scale, scaling
 
@@ -32,6 +32,7 @@ class ErasureList(Design):
     """
 
     purpose = "Lists the locators of a word's erased symbols. The top bit of an entry says that it is one."
+    latency_from = "from the last beat"
 
     def __init__(self, equation: KeyEquation, gamma: int, frame: Frame, origin: int, body: int) -> None:
         self._equation, self._gamma, self._frame, self._origin, self._body = (
@@ -49,10 +50,6 @@ class ErasureList(Design):
         self.cost = cost.xors(scaling(field, gamma)) * frame.width + cost.control(5)
         self.cost += cost.logic(field.m * shifts, self._levels + 1)
         self.cost += cost.registers(self._entry_bits * (sum(entries) + frame.width + most + 1))
-
-    @property
-    def timing(self) -> str:
-        return f"Latency: {plural(self.latency, 'clock')} from the last beat."
 
     def ports(self) -> Ports:
         ports = {"valid": In(1), "last": In(1), "erased": In(self._frame.width)}

@@ -8,12 +8,13 @@ from typing import Any
 from amaranth import Module, Value
 from amaranth.lib.wiring import In, Out
 
+from hwgen._plural import plural
 from hwgen.rtl import cost
 from hwgen.rtl.algebraic.ifbma.folding import Folding
 from hwgen.rtl.base.block import Design, Ports, drive
 from hwgen.rtl.base.counter import Counter
 from hwgen.rtl.base.logic import HIGH, LOW, register, wire
-from hwgen.rtl.base.notes import plural, section, signal
+from hwgen.rtl.base.notes import section, signal
 from hwgen.rtl.cost import FREE
 
 _STROBES = ("step_ends", "step_ends_next", "iteration_begins", "iteration_ends", "done")

@@ -12,6 +12,7 @@ import numpy as np
 from amaranth import Cat, Const, Module, Mux, Value
 
 from hwgen._integers import ceil_div
+from hwgen._plural import plural
 from hwgen.algebra.field import Array, Field
 from hwgen.programs.program import Program, Sum
 from hwgen.rtl import cost
@@ -19,7 +20,7 @@ from hwgen.rtl.algebraic.sum_of_products.computation import Function
 from hwgen.rtl.algebraic.sum_of_products.names import Names, alone
 from hwgen.rtl.base.block import Stage, drive, named, place
 from hwgen.rtl.base.logic import HIGH, gate, register, resize, split, wire
-from hwgen.rtl.base.notes import plural, section, signal
+from hwgen.rtl.base.notes import section, signal
 from hwgen.rtl.base.timing import Timer
 from hwgen.rtl.cost import FREE, LUT_INPUTS, Cost
 from hwgen.rtl.gf.inverter import inverter
