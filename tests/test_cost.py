@@ -6,10 +6,10 @@ import pytest
 from hwgen import Options
 from hwgen.rtl import Decoder, Encoder, cost
 from hwgen.rtl.base import block
+from hwgen.rtl.circuit.nets import simplify
+from hwgen.rtl.circuit.reader import read_circuit
 from hwgen.rtl.cost import FPGA, Cost
 from hwgen.rtl.designs import decoders
-from hwgen.rtl.verilog.circuit import simplify
-from hwgen.rtl.verilog.reader import read_circuit
 
 
 @pytest.mark.parametrize(

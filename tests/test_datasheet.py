@@ -194,7 +194,9 @@ def test_the_waveform_shows_a_word_being_corrected(verified):
     ],
 )
 def test_the_waveform_of_a_message_marks_the_messages_corrections(width, given, got, marked):
-    part = Part("decoder", "top", [], 1, Options(width=width, first_lane="high", output="message"), 7, 9)
+    part = Part(
+        "decoder", "top", [], 1, 7, 4, Options(width=width, first_lane="high", output="message"), 7, 9
+    )
     ports = {port: ["0"] * 20 for port in part.inputs | part.outputs}
     for side, start, beats in ("s", 2, given.split()), ("m", 11, got.split()):
         for end, values in {"tdata": beats, "tvalid": "1" * len(beats), "tready": "1" * len(beats)}.items():

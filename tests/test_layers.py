@@ -28,7 +28,18 @@ LAYERS = [
 ]
 FOLDERS = {
     "hwgen.formulas": ["search", "groebner"],
-    "hwgen.rtl": ["base", "gf", "syndromes", "algebraic", "trapping", "encoding", "shell", "verilog"],
+    "hwgen.rtl": [
+        "base",
+        "circuit",
+        "gf",
+        "syndromes",
+        "algebraic",
+        "trapping",
+        "direct",
+        "encoding",
+        "shell",
+        "verilog",
+    ],
     "hwgen.rtl.algebraic": ["sum_of_products", "ifbma", "chien", "recipes"],
     "hwgen.flow": ["templates", "folder", "report", "synthesis", "checks", "studies"],
 }

@@ -103,7 +103,7 @@ def _rank(key: str) -> tuple[int, str]:
 
 
 def _header(code: Code, manifest: dict[str, Any], role: str) -> list[str]:
-    part = Part.from_record(role, manifest[role], code.symbol_bits)
+    part = Part.from_record(role, manifest[role], manifest["code"])
     return [
         f"The {role} {part.top}, with AXI4-Stream ports.",
         "",

@@ -9,6 +9,7 @@ from hwgen._errors import InputError, LimitError
 
 ROLES = ("decoder", "encoder")
 MAX_ID_BITS = 64
+MAX_STAGES = 64
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class Option:
     """The parts that it shapes, whose records in core.json state it."""
     format: int = 1
     """The first format of core.json whose readers understand a value other than the default."""
+    interface: str = ""
+    """The one interface that has it, if the other has not."""
 
     @property
     def flag(self) -> str:
@@ -50,27 +53,46 @@ def _option(default: Any, text: str, *choices: Any, **facts: Any) -> Any:
 
 _DECODER = ("decoder",)
 FORMS = ("auto", "paper", "minimal", "rational", "groebner")
+_STREAM = {"interface": "stream"}
+_STAGES = {"metavar": "S", "least": 0, "most": MAX_STAGES, "format": 2, "interface": "plain"}
+_LACKS = {
+    "plain": "a plain core takes a whole word in every clock, with no handshake, reset or frames",
+    "stream": "a stream core has the registers that its design needs",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """What to build for a code. Each field is the command-line option of the same name."""
 
+    interface: str = _option(
+        "stream", "AXI4-Stream, or a whole word with no handshake", "stream", "plain", roles=ROLES, format=2
+    )
+    stages: int = _option(0, "a plain decoder's registers in a row (default 0)", roles=_DECODER, **_STAGES)
+    encoder_stages: int = _option(0, "a plain encoder's (default 0)", roles=("encoder",), **_STAGES)
     arch: str = _option(
-        "auto", "the decoder's architecture", "auto", "ifbma", "locator", "trap", roles=_DECODER
+        "auto", "the decoder's architecture", "auto", "ifbma", "locator", "trap", "direct", roles=_DECODER
     )
     form: str = _option("auto", "the form of its formulas", *FORMS, roles=_DECODER)
-    width: int = _option(1, "symbols a clock, 1 to n (default 1)", metavar="W", roles=ROLES)
-    cycles: int | None = _option(None, "the most clocks between the starts of two words", metavar="C")
-    first_lane: str | None = _option(
-        None, "the first symbol's lane (default: high for packed bits)", "low", "high", roles=ROLES
+    width: int = _option(1, "symbols a clock, 1 to n (default 1)", metavar="W", roles=ROLES, **_STREAM)
+    cycles: int | None = _option(
+        None, "the most clocks between the starts of two words", metavar="C", **_STREAM
     )
-    erasures: bool = _option(False, "take erasure flags on s_axis_tuser", False, True, roles=_DECODER)
+    first_lane: str | None = _option(
+        None,
+        "the first symbol's lane (default: high for a packed stream of bits)",
+        "low",
+        "high",
+        roles=ROLES,
+    )
+    erasures: bool = _option(
+        False, "take erasure flags on s_axis_tuser", False, True, roles=_DECODER, **_STREAM
+    )
     on_failure: str = _option(
         "keep", "keep a failed word as it came, or only flag it", "keep", "flag", roles=_DECODER
     )
-    output: str = _option("word", "what the decoder gives", "word", "message", roles=_DECODER)
-    framing: str = _option("count", "what ends a word", "count", "tlast", roles=ROLES)
+    output: str = _option("word", "what the decoder gives", "word", "message", roles=_DECODER, **_STREAM)
+    framing: str = _option("count", "what ends a word", "count", "tlast", roles=ROLES, **_STREAM)
     reset: str = _option(
         "sync-high",
         "the reset: rst, or else rst_n",
@@ -79,9 +101,16 @@ class Options:
         "async-low",
         roles=ROLES,
         format=2,
+        **_STREAM,
     )
     bus: str = _option(
-        "packed", "lanes side by side, or whole bytes with tkeep", "packed", "bytes", roles=ROLES, format=2
+        "packed",
+        "lanes side by side, or whole bytes with tkeep",
+        "packed",
+        "bytes",
+        roles=ROLES,
+        format=2,
+        **_STREAM,
     )
     id_bits: int = _option(
         0,
@@ -91,12 +120,18 @@ class Options:
         most=MAX_ID_BITS,
         roles=ROLES,
         format=2,
+        **_STREAM,
     )
     only: str | None = _option(None, "leave the other part out (default: both)", *ROLES, format=2)
 
     def __post_init__(self) -> None:
         for option in OPTIONS.values():
-            option.check(getattr(self, option.name))
+            option.check(value := getattr(self, option.name))
+            if value != option.default and option.interface not in ("", self.interface):
+                raise InputError(
+                    f"{option.flag} is for --interface {option.interface}, and {_LACKS[self.interface]}: "
+                    f"drop {option.flag}, or pass --interface {option.interface}"
+                )
 
 
 OPTIONS = {each.name: Option(each.name, each.default, **each.metadata) for each in fields(Options)}
@@ -113,11 +148,24 @@ def roles(options: Options) -> tuple[str, ...]:
     return (options.only,) if options.only else ROLES
 
 
+def is_plain(options: Options) -> bool:
+    return options.interface == "plain"
+
+
+def stages_of(options: Options, role: str) -> int:
+    """The registers between a plain part's input and its output."""
+    return options.stages if role == "decoder" else options.encoder_stages
+
+
 def record(options: Options, role: str) -> dict[str, Any]:
     """What core.json states of a part's options. A count of 0 means that the option is not in use."""
-    values = {each.name: getattr(options, each.name) for each in options_of(role)}
+    values = {
+        each.name: getattr(options, each.name)
+        for each in options_of(role)
+        if each.interface in ("", options.interface)
+    }
     used = {name: value for name, value in values.items() if value or OPTIONS[name].choices}
-    return {"interface": "stream", "output": "word"} | used
+    return {"interface": options.interface} | ({} if is_plain(options) else {"output": "word"}) | used
 
 
 def least_format(options: Options) -> int:

@@ -5,11 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from hwgen.interface.bus import BYTE, Bus
-from hwgen.interface.options import Options
+from hwgen.interface.options import Options, is_plain, stages_of
 
 STATUS_BITS = 16
-CLOCK = "clk"
+CLOCK, ENABLE = "clk", "en_i"
 CLOCKING, INPUT, OUTPUT, STATUS = "Clock and reset", "AXI4-Stream input", "AXI4-Stream output", "Status"
+STAGING, WORD_IN, WORD_OUT = "Clock and enable", "Input", "Result"
 
 
 @dataclass(frozen=True)
@@ -41,8 +42,37 @@ def reset_port(options: Options) -> Port:
     return Port("rst_n" if is_reset_low(options) else "rst", True, 1, CLOCKING, meaning)
 
 
-def ports(role: str, options: Options, symbol_bits: int) -> list[Port]:
+def ports(role: str, options: Options, symbol_bits: int, n: int, k: int) -> list[Port]:
     """The ports of the decoder or the encoder, in order. `options` has its `first_lane` filled in."""
+    if is_plain(options):
+        return _plain_ports(role, options, symbol_bits, n, k)
+    return stream_ports(role, options, symbol_bits)
+
+
+def _plain_ports(role: str, options: Options, bits: int, n: int, k: int) -> list[Port]:
+    clocking = [
+        Port(CLOCK, True, 1, STAGING, "the registers move on its rising edge"),
+        Port(ENABLE, True, 1, STAGING, "while it is low, they hold"),
+    ]
+    failure = "as it came" if options.on_failure == "keep" else "unspecified"
+    encoder = [
+        Port("data_i", True, k * bits, WORD_IN, "the message", True),
+        Port("word_o", False, n * bits, WORD_OUT, "its codeword", True),
+    ]
+    decoder = [
+        Port("word_i", True, n * bits, WORD_IN, "the received word", True),
+        Port("word_o", False, n * bits, WORD_OUT, f"the corrected word; {failure} if it failed", True),
+        Port("data_o", False, k * bits, WORD_OUT, "its message", True),
+        Port(
+            "syndrome_o", False, (n - k) * bits, STATUS, "set by the error alone; zero for a codeword", True
+        ),
+        Port("corrected_o", False, 1, STATUS, "the word was changed"),
+        Port("failed_o", False, 1, STATUS, "no codeword lies within the radius"),
+    ]
+    return clocking * (stages_of(options, role) > 0) + (decoder if role == "decoder" else encoder)
+
+
+def stream_ports(role: str, options: Options, symbol_bits: int) -> list[Port]:
     bus, decodes = Bus(options, symbol_bits), role == "decoder"
     keep_bits = bus.data_bits // BYTE * bus.has_keep
     taken = "the received word" if decodes else "the message"
@@ -71,6 +101,12 @@ def ports(role: str, options: Options, symbol_bits: int) -> list[Port]:
 
 
 _ERASED = "a bit a lane, high where the symbol is erased"
+
+
+def plain_layout(options: Options, symbol_bits: int) -> str:
+    """Where the symbols lie in a plain core's ports, in words."""
+    noun = "bit" if symbol_bits == 1 else f"symbol of {symbol_bits} bits"
+    return f"a whole word at once, with its first {noun} {options.first_lane}est"
 
 
 def layout(bus: Bus) -> str:

@@ -50,7 +50,7 @@ class Core:
         return roles_in(self.manifest)
 
     def part(self, role: str) -> Part:
-        return Part.from_record(role, self.manifest[role], self.manifest["code"]["symbol_bits"])
+        return Part.from_record(role, self.manifest[role], self.manifest["code"])
 
     @property
     def parts(self) -> list[Part]:

@@ -13,7 +13,7 @@ from hwgen._errors import InputError
 from hwgen.flow.folder import ledger
 from hwgen.flow.folder.names import MANIFEST, is_identifier
 from hwgen.flow.folder.part import Part
-from hwgen.interface.options import NEWEST_FORMAT, OPTIONS, ROLES, Option, options_of
+from hwgen.interface.options import NEWEST_FORMAT, OPTIONS, ROLES, Option, options_of, stages_of
 
 
 class _Rule(NamedTuple):
@@ -52,7 +52,13 @@ def read(folder: Path) -> dict[str, Any]:
             if (rule.is_required or key in record) and not rule.allows(record.get(key)):
                 raise damaged(folder, f'"{section}"."{key}" must be {rule.wanted}')
     for role in roles:
-        part = Part.from_record(role, manifest[role], manifest["code"]["symbol_bits"])
+        try:
+            part = Part.from_record(role, manifest[role], manifest["code"])
+        except InputError:
+            raise damaged(folder, f'"{role}" has an option that its "interface" has not') from None
+        if part.latency != stages_of(part.options, role) if part.is_plain else not part.latency:
+            wanted = "its stages" if part.is_plain else _COUNT.wanted
+            raise damaged(folder, f'"{role}"."latency" must be {wanted}')
         if part.width % part.bus.width_step:
             raise damaged(folder, f'"{role}"."width" must be whole bytes on this "bus"')
     return manifest
@@ -81,8 +87,8 @@ def to_json(value: Any, indent: str = "") -> str:
     return f"{opening}\n{body}\n{indent}{closing}" + ("" if indent else "\n")
 
 
-def _is_count(value: Any) -> bool:
-    return type(value) is int and 0 < value < 1 << 31
+def _is_count(value: Any, least: int = 1) -> bool:
+    return type(value) is int and least <= value < 1 << 31
 
 
 def _are_files(names: Any) -> bool:
@@ -102,9 +108,8 @@ def _part_rules(role: str) -> dict[str, _Rule]:
     return {
         "top": _Rule(is_identifier, "a Verilog identifier"),
         "files": _Rule(_are_files, "a list of Verilog files inside the folder"),
-        "interface": _Rule(lambda value: value == "stream", '"stream"', False),
         "cycles_per_word": _COUNT,
-        "latency": _COUNT,
+        "latency": _Rule(lambda value: _is_count(value, least=0), "a count of clocks"),
         **{option.name: _option_rule(option) for option in options_of(role)},
     }
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hwgen.interface.bus import Bus
-from hwgen.interface.options import Options, options_of
+from hwgen.interface.options import Options, is_plain, options_of
 from hwgen.interface.ports import CLOCK, Port, ports, reset_port
 
 
@@ -17,6 +17,8 @@ class Part:
     top: str
     files: list[str]
     symbol_bits: int
+    n: int
+    k: int
     options: Options
     """Those that its record states. The others are at their defaults."""
     cycles_per_word: int
@@ -25,12 +27,19 @@ class Part:
     """Reset holds s_axis_tready and m_axis_tvalid low. Release 0.1.0, which states no `reset`, did not."""
 
     @classmethod
-    def from_record(cls, role: str, record: Mapping[str, Any], symbol_bits: int) -> Part:
+    def from_record(cls, role: str, record: Mapping[str, Any], code: Mapping[str, Any]) -> Part:
+        """From its own record in core.json, and the code's."""
         options = Options(
             **{each.name: record[each.name] for each in options_of(role) if each.name in record}
         )
         timing = record["cycles_per_word"], record["latency"]
-        return cls(role, record["top"], record["files"], symbol_bits, options, *timing, "reset" in record)
+        sizes = code["symbol_bits"], code["n"], code["k"]
+        return cls(role, record["top"], record["files"], *sizes, options, *timing, "reset" in record)
+
+    @property
+    def is_plain(self) -> bool:
+        """Then `latency` is its stages, and it has no width, bus or reset."""
+        return is_plain(self.options)
 
     @property
     def width(self) -> int:
@@ -42,7 +51,7 @@ class Part:
 
     @property
     def ports(self) -> list[Port]:
-        return ports(self.role, self.options, self.symbol_bits)
+        return ports(self.role, self.options, self.symbol_bits, self.n, self.k)
 
     @property
     def reset(self) -> Port:

@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 from hwgen._plural import plural
 from hwgen.interface.bus import BYTE, Bus
 from hwgen.interface.options import Options
-from hwgen.interface.ports import CLOCKING, ports
+from hwgen.interface.ports import CLOCKING, stream_ports
 from hwgen.rtl import cost
 from hwgen.rtl.base.block import Block, Design, Ports, drive, named
 from hwgen.rtl.base.logic import LOW, gate, register, resize, split, wire
@@ -31,7 +31,7 @@ class StreamShell(Design):
 
     def __init__(self, role: str, datapath: Datapath, options: Options, padding: int) -> None:
         self.role, self.datapath, self.options, self._padding = role, datapath, options, padding
-        self.listed = ports(role, options, datapath.taken.bits)
+        self.listed = stream_ports(role, options, datapath.taken.bits)
         self._bus, self._framer = (
             Bus(options, datapath.taken.bits),
             Framer(datapath, by_tlast=options.framing == "tlast"),

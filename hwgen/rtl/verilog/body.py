@@ -7,9 +7,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from itertools import groupby
 
-from hwgen.rtl.verilog.circuit import Module, Net
+from hwgen.rtl.circuit.expressions import nets, walk
+from hwgen.rtl.circuit.nets import Module, Net
 from hwgen.rtl.verilog.clocked import Reset, always_blocks, attributes
-from hwgen.rtl.verilog.expressions import nets, walk
 from hwgen.rtl.verilog.scope import Scope
 from hwgen.rtl.verilog.text import INDENT, Printer, comment, fill, literal, noted, vector
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 from hwgen.interface.options import Options
 from hwgen.interface.ports import is_reset_asynchronous, is_reset_low, reset_port
-from hwgen.rtl.verilog.circuit import Net, Update
-from hwgen.rtl.verilog.expressions import Expression, const, nets, whole
+from hwgen.rtl.circuit.expressions import Expression, const, nets, whole
+from hwgen.rtl.circuit.nets import Net, Update
 from hwgen.rtl.verilog.text import INDENT, Printer, fill, literal
 
 

@@ -11,11 +11,11 @@ from typing import NamedTuple
 from hwgen.interface.options import Options
 from hwgen.interface.ports import CLOCKING, Port
 from hwgen.rtl.base.block import Block
+from hwgen.rtl.circuit.nets import Module, simplify
+from hwgen.rtl.circuit.reader import read_circuit
 from hwgen.rtl.shell.axis import StreamShell
 from hwgen.rtl.verilog.body import Body
-from hwgen.rtl.verilog.circuit import Module, simplify
 from hwgen.rtl.verilog.clocked import Reset
-from hwgen.rtl.verilog.reader import read_circuit
 from hwgen.rtl.verilog.scope import Scope
 from hwgen.rtl.verilog.tables import PlacedRom, placed_roms
 from hwgen.rtl.verilog.text import INDENT, comment

@@ -6,8 +6,8 @@ from functools import cached_property
 from itertools import count
 
 from hwgen.interface.keywords import KEYWORDS
-from hwgen.rtl.verilog.circuit import Module, Net
-from hwgen.rtl.verilog.expressions import nets
+from hwgen.rtl.circuit.expressions import nets
+from hwgen.rtl.circuit.nets import Module, Net
 
 RESERVED = ("clk", "rst", "rst_n", "augend", "addend", "carry", "place", "at")
 """The names that the printer itself uses."""

@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import Any
 
 from hwgen._integers import ceil_div
-from hwgen.rtl.verilog.expressions import Expression, cut
+from hwgen.rtl.circuit.expressions import Expression, cut
 
 COLUMNS, INDENT = 110, "    "
 _BINARY = ("&", "|", "^", "==")

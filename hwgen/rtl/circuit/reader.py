@@ -13,9 +13,9 @@ from amaranth.lib.wiring import In
 
 from hwgen.rtl.base import notes
 from hwgen.rtl.base.block import Block
-from hwgen.rtl.verilog import expressions as ex
-from hwgen.rtl.verilog.circuit import Module, Net, Update
-from hwgen.rtl.verilog.expressions import Expression
+from hwgen.rtl.circuit import expressions as ex
+from hwgen.rtl.circuit.expressions import Expression
+from hwgen.rtl.circuit.nets import Module, Net, Update
 
 
 def read_circuit(component: Block, name: str) -> Module:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from hwgen.rtl.base.block import Design
-from hwgen.rtl.verilog.expressions import Expression, const, nets, substitute, whole
+from hwgen.rtl.circuit.expressions import Expression, const, nets, substitute, whole
 
 
 @dataclass(frozen=True)

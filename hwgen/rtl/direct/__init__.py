@@ -1,0 +1,1 @@
+"""Decoders that go from the syndrome straight to the error, with no search."""
