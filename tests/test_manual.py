@@ -25,8 +25,8 @@ def test_every_name_and_path_exists(page):
 def test_the_manuals_new_family_gets_a_model_and_hardware(monkeypatch):
     (source,) = re.findall(r"(?s)```python\n(.*?)```", (ROOT / "docs/extending.md").read_text("utf-8"))
     exec(source, scope := dict(vars(families)))
-    monkeypatch.setitem(families.FAMILIES, "hamming", scope["hamming"])
-    code = from_spec(load("hamming", n=15, extend=1).spec)
+    monkeypatch.setitem(families.FAMILIES, "textbook", scope["textbook"])
+    code = from_spec(load("textbook", n=15, extend=1).spec)
     assert (code.n, code.k, code.d) == (16, 11, 4)
     words = brute_force.every_coset(code)
     brute_force.assert_agrees(code, decode(code, words), words)

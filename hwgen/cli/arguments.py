@@ -16,9 +16,9 @@ if TYPE_CHECKING:
 
 # Values stay text here: `load` reads them, as it reads those of a code file.
 _CODE_OPTIONS = {
-    "n": ("N", "the length, before --shorten and --extend"),
-    "k": ("K", "the message's length (bch, rs, cauchy)"),
-    "t": ("T", "the designed capacity, instead of --k (bch, rs)"),
+    "n": ("N", "the length, before --shorten and --extend (bch, rs: the least for --k and --t if left out)"),
+    "k": ("K", "the message's length (hamming, secded, dected, bch, rs, cauchy)"),
+    "t": ("T", "the errors to correct, instead of --k or of --n (bch, rs)"),
     "q": ("Q", "the number of symbols in the alphabet"),
     "zeros": ("LIST", "the zeros as powers of beta, such as 1,3 (cyclic)"),
     "generator": ("POLY", "the generator, such as 0xc75, 0o721, x^3+x+1 or 1,6,3 (cyclic, bch, rs)"),
@@ -44,7 +44,8 @@ def add_code_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "code",
         metavar="CODE",
-        help="a name from `hwgen list`, a .toml file, or a family: qr, cyclic, bch, rs, cauchy or linear",
+        help="a name from `hwgen list`, a .toml file, or a family: "
+        "hamming, secded, dected, bch, rs, qr, cyclic, cauchy or linear",
     )
     group = parser.add_argument_group("code options")
     for key, (metavar, text) in _CODE_OPTIONS.items():

@@ -19,7 +19,13 @@ from hwgen.codes.distance import minimum_distance
 from hwgen.codes.notation import format_generator, format_runs
 from hwgen.codes.polynomial_code import PolynomialCode
 
-_KINDS = {"qr": "quadratic-residue", "cyclic": "cyclic", "bch": "BCH", "rs": "Reed-Solomon"}
+_KINDS = {
+    "qr": "quadratic-residue",
+    "cyclic": "cyclic",
+    "bch": "BCH",
+    "dected": "DEC-TED extended BCH",
+    "rs": "Reed-Solomon",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -94,6 +100,8 @@ class CyclicCode(PolynomialCode):
 
     @cached_property
     def _designed_distance(self) -> int | None:
+        if self.family == "dected":
+            return 5 + self.extension  # even for one data bit, where the zeros' conjugates would give more
         if self.family != "bch" or self.first_root is None:
             return None
         bose = bounds.run_through(self.zeros, self.first_root, self.parent_n) + 1

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from math import gcd
@@ -23,10 +24,12 @@ from hwgen.codes.cyclic import CyclicCode
 from hwgen.codes.linear import linear
 from hwgen.codes.notation import flag
 from hwgen.codes.polynomial_code import CrcCode, PolynomialCode
+from hwgen.codes.runs import Run
 
 MAX_LENGTH = (1 << 16) + 1
 MAX_PARITY = 4096
 MAX_CAUCHY_LENGTH = 4097
+MAX_DECTED_BITS = 2048
 _CHOICES = 32  # a run of zeros has this many conjugates at most, counting both directions
 
 
@@ -68,7 +71,7 @@ def cyclic(
 
 def bch(
     *,
-    n: int,
+    n: int | None = None,
     k: int | None = None,
     t: int | None = None,
     generator: Any = None,
@@ -77,7 +80,13 @@ def bch(
     q: int = 2,
     field_poly: Any = None,
 ) -> CyclicCode:
-    """The BCH code of dimension k, of designed capacity t, or with this generator, shortened to length n."""
+    """The BCH code of dimension k, of designed capacity t, or with this generator, shortened to length n.
+
+    With no n, it is the shortest that has both k and t.
+    """
+    if n is None:
+        k, t = _both(k, t, generator, "bch")
+        return _shortest_bch(k, t, 1 if first_root is None else first_root, element, q, field_poly)
     _check_length(n)
     if generator is not None:
         field = fields.symbols(q, field_poly)
@@ -121,9 +130,19 @@ def bch(
     return _from_zeros("bch", field, locators, element, parent_n, roots, **own).shortened(parent_n - n)
 
 
+def dected(*, k: int, field_poly: Any = None) -> CyclicCode:
+    """The shortest extended BCH code that corrects two errors in k data bits, and detects three."""
+    if k > MAX_DECTED_BITS:
+        raise LimitError(
+            f"--k {k} is past dected's limit of {MAX_DECTED_BITS:,} data bits: "
+            f"split the word, or give `bch --k {k} --t 2 --extend 1`"
+        )
+    return replace(bch(k=k, t=2, field_poly=field_poly).extended(1), family="dected")
+
+
 def rs(
     *,
-    n: int,
+    n: int | None = None,
     k: int | None = None,
     t: int | None = None,
     generator: Any = None,
@@ -133,7 +152,13 @@ def rs(
     q: int | None = None,
     field_poly: Any = None,
 ) -> CyclicCode:
-    """The Reed-Solomon code with roots element^(root_step * j) from j = first_root, shortened to length n."""
+    """The Reed-Solomon code with roots element^(root_step * j) from j = first_root, shortened to length n.
+
+    With no n, it is the shortest that has both k and t.
+    """
+    if n is None:
+        k, t = _both(k, t, generator, "rs")
+        n = k + 2 * t
     _check_length(n)
     if generator is not None:
         field = fields.alphabet(q, field_poly, default=1 << n.bit_length())
@@ -204,7 +229,35 @@ def cauchy(
     return CauchyCode(family="cauchy", field=field, n=count, k=k, locations=points, dual_multipliers=dual)
 
 
-FAMILIES: dict[str, Callable[..., Code]] = {f.__name__: f for f in (qr, cyclic, bch, rs, cauchy, linear)}
+FAMILIES: dict[str, Callable[..., Code]] = {
+    f.__name__: f for f in (qr, cyclic, bch, dected, rs, cauchy, linear)
+}
+
+
+def _both(k: int | None, t: int | None, generator: Any, family: str) -> tuple[int, int]:
+    """--k and --t, where they stand in for --n."""
+    if generator is not None:
+        raise InputError(f"the family {family} needs --n with --generator")
+    if k is None or t is None:
+        raise InputError(f"the family {family} needs --n, or both --k and --t for the shortest such code")
+    return k, t
+
+
+def _shortest_bch(k: int, t: int, first_root: int, element: int | None, q: int, poly: Any) -> CyclicCode:
+    """The parity depends on the field, so take each field that the last one's length calls for."""
+    n, parent_n = k + 2 * t, 0  # Singleton's bound
+    while n > parent_n:
+        try:
+            _check_length(n)
+            _check_dimension(n, k, f"--t {t}")
+            field, locators = fields.covering(n, q, poly)
+            beta, parent_n = fields.locator_element(locators, element, 1, n)
+        except LimitError as refusal:
+            raise LimitError(f"--k {k} with --t {t} needs {n} symbols or more, and {refusal}") from None
+        zeros = Run(2 * t, first_root, 1).zeros(parent_n, q)
+        n = k + len(zeros)
+    own = {"first_root": first_root % parent_n, "element": beta}
+    return _from_zeros("bch", field, locators, beta, parent_n, zeros, **own).shortened(parent_n - n)
 
 
 def _generator_for(n: int, generator: Any, field: Field) -> Array:

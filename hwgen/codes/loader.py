@@ -61,7 +61,7 @@ def _advised(name: str, given: dict[str, Any]) -> Code:
     code = _build(name, given, adviser)
     for doubt in list(adviser.doubts(code)):
         _log.warning(doubt)
-    if code.correct is None and code.family != "bch" and not code.distance.exact:
+    if code.correct is None and code.family not in ("bch", "dected") and not code.distance.exact:
         _log.warning(
             f"the distance of {code.name} is {code.distance}. Decoding to {code.d}; "
             "give --correct if you know it to be greater"
