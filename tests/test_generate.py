@@ -170,7 +170,7 @@ def with_key(section, key, value):
         (with_key("encoder", "reset", "async-high"), '"reset" must be "sync-high" or'),
         (with_key("encoder", "id_bits", 65), '"id_bits" must be an integer from 0 to 64'),
         (with_key("encoder", "bus", "bytes"), '"width" must be whole bytes'),
-        (with_key("encoder", "interface", "plain"), '"interface" must be "stream"'),
+        (with_key("encoder", "interface", "plain"), 'an option that its "interface" has not'),
         (lambda manifest: json.dumps(manifest).replace('"encoder": {', '"other": {'), 'no record "encoder"'),
         (with_key("decoder", "top", "a; b"), '"top" must be a Verilog identifier'),
         (with_key("decoder", "files", ["rtl/../../other.v"]), "inside the folder"),

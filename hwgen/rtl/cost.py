@@ -51,6 +51,8 @@ MERGED_BIT = 0.5
 """An error bit's share of the OR over one more information set."""
 SQUARED_BIT = 0.2
 """What a bit of a streamed load adds when a squarer follows it."""
+RANK_SYNDROMES = 4
+"""A rank of registers across a direct decoder holds about so many times the syndrome's bits."""
 BUFFER_A_CLOCK = 0.1
 """What a clock of latency adds to the buffer in which the word waits."""
 
@@ -193,6 +195,11 @@ def rom(depth: int, bits: int) -> Cost:
 def rom_luts(depth: int) -> float:
     """One bit of a table in LUTs."""
     return depth / _ROM_BITS_A_LUT
+
+
+def truth_table(inputs: int) -> Cost:
+    """One bit of a table with no clock: each input past a LUT's adds a level of multiplexers."""
+    return logic(max(1, round(rom_luts(2**inputs))), 1 + max(inputs - LUT_INPUTS, 0))
 
 
 def sparse_rom(table: Array) -> Cost:

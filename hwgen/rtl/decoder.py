@@ -1,4 +1,4 @@
-"""The decoder of any code, behind AXI4-Stream ports."""
+"""The decoder of any code, behind AXI4-Stream or plain ports."""
 
 from __future__ import annotations
 
@@ -6,25 +6,28 @@ from hwgen._plural import plural
 from hwgen.codes import Code
 from hwgen.interface.options import Options
 from hwgen.rtl.designs import decoders
-from hwgen.rtl.shell.axis import StreamShell
-from hwgen.rtl.shell.component import StreamCore
+from hwgen.rtl.shell.component import CoreComponent, Shell
+from hwgen.rtl.shell.plain import PlainShell
 
 
-class Decoder(StreamCore):
+class Decoder(CoreComponent):
     """A bounded-distance decoder: the cheapest design that the cost model finds for these options.
 
     `cycles_per_word` is its throughput with both sides ready, and `latency` counts from a word's
-    first beat in to its first beat out. `options` has the choices filled in.
+    first beat in to its first beat out. A plain one's are 1 and its stages. `options` has the choices filled in.
     """
 
-    def __init__(
-        self, code: Code, options: Options | None = None, *, _design: StreamShell | None = None
-    ) -> None:
+    def __init__(self, code: Code, options: Options | None = None, *, _design: Shell | None = None) -> None:
         super().__init__(_design or decoders(code, options or Options())[0])
         self.code, self.estimate = code, round(self.design.cost.luts)
 
     def describe(self) -> list[str]:
         """What was chosen, in a few lines."""
+        if isinstance(self.design, PlainShell):
+            return [
+                f"decoder: --arch {self.options.arch}: {self.design.summary}",
+                f"decoder: {self.design.pace}; about {self.estimate:,} LUTs in all",
+            ]
         datapath = self.design.datapath
         beats = datapath.taken.beats
         pace = (

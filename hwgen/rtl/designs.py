@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
@@ -13,26 +13,35 @@ from hwgen.codes import CauchyCode, Code, CyclicCode
 from hwgen.codes.generalised import AlgebraicCode, generalised, is_reed_solomon
 from hwgen.codes.words import padding_bit
 from hwgen.formulas import choose_window, forms
-from hwgen.interface.options import Options
+from hwgen.interface.options import Options, is_plain
 from hwgen.rtl.algebraic.datapath import AlgebraicDecoder
 from hwgen.rtl.algebraic.recipes.berlekamp_massey import berlekamp_massey
 from hwgen.rtl.algebraic.recipes.closed_form import detection, has_closed_form, peterson, step_by_step
 from hwgen.rtl.algebraic.recipes.locator import by_weight, general_locator
 from hwgen.rtl.algebraic.recipes.recipe import Recipe
 from hwgen.rtl.base.stream import Datapath
+from hwgen.rtl.base.whole import WordDecoder
 from hwgen.rtl.cost import FPGA
+from hwgen.rtl.direct.choice import direct_decoder
+from hwgen.rtl.direct.datapath import GatheringDecoder
 from hwgen.rtl.encoding.datapath import SystematicEncoder
+from hwgen.rtl.encoding.whole import WordEncoder
 from hwgen.rtl.limits import (
     MAX_LUTS,
     architectures,
+    as_stream,
     check_decoder,
     check_encoder,
+    not_plain,
     out_of_reach,
     resolve,
     too_few_cycles,
     too_large,
 )
 from hwgen.rtl.shell.axis import StreamShell
+from hwgen.rtl.shell.component import Shell
+from hwgen.rtl.shell.plain import PlainShell
+from hwgen.rtl.shell.unrolled import LoneWord
 from hwgen.rtl.trapping.datapath import cheapest_trapping
 
 # With no --cycles, a design is reasonable if it is under either bound.
@@ -49,22 +58,50 @@ class _Family:
     design: Callable[[int], Datapath]
 
 
-def encoder(code: Code, options: Options) -> StreamShell:
+def encoder(code: Code, options: Options) -> Shell:
     options = replace(resolve(code, options), erasures=False)
     check_encoder(code, options)
+    if is_plain(options):
+        return PlainShell("encoder", code, WordEncoder(code), options)
     datapath = SystematicEncoder(code, options)
     if options.cycles and options.cycles < datapath.interval:
         raise too_few_cycles(code, options, datapath.interval)
     return StreamShell("encoder", datapath, options, _padding(code, options))
 
 
-def decoders(code: Code, options: Options) -> list[StreamShell]:
+def decoders(code: Code, options: Options) -> Sequence[Shell]:
     """The cheapest design of each architecture and form that meets the budget, the cheapest first.
 
     The options of each leave nothing to choose.
     """
     options = resolve(code, options)
     check_decoder(code, options)
+    return _plain_decoders(code, options) if is_plain(options) else _stream_decoders(code, options)
+
+
+def _plain_decoders(code: Code, options: Options) -> list[PlainShell]:
+    """The direct decoder, and each stream decoder that takes a word a clock, unrolled."""
+    found: dict[Options, WordDecoder] = {}
+    refusals: list[LimitError] = []
+    if "direct" in _wanted(code, options):
+        found[replace(options, arch="direct")] = direct_decoder(code, keep=options.on_failure == "keep")
+    # For one error, nothing else comes near the direct decoder.
+    if (not found or code.t > 1) and (stream := as_stream(code, options)):
+        for family in _families(code, stream, refusals):
+            try:
+                if (chosen := replace(options, arch=family.arch, form=family.form)) not in found:
+                    found[chosen] = LoneWord(code, family.design(1))
+            except LimitError as refusal:
+                refusals.append(refusal)
+    if not found:
+        raise out_of_reach(code, options, refusals[0]) if refusals else not_plain(code, options)
+    ranked = sorted(found, key=lambda chosen: found[chosen].cost.luts)
+    if (least := found[ranked[0]].cost.luts) > MAX_LUTS:
+        raise not_plain(code, options, least)
+    return [PlainShell("decoder", code, found[chosen], chosen) for chosen in ranked]
+
+
+def _stream_decoders(code: Code, options: Options) -> list[StreamShell]:
     beats, padding = ceil_div(code.n, options.width), _padding(code, options) * (options.output == "word")
     refusals: list[LimitError] = []
     families = list(_families(code, options, refusals))
@@ -104,11 +141,19 @@ def _padding(code: Code, options: Options) -> int:
     return padding_bit(code) if options.bus == "bytes" else 0
 
 
+def _wanted(code: Code, options: Options) -> tuple[str, ...]:
+    if options.arch != "auto":
+        return (options.arch,)
+    if options.erasures or options.form != "auto":
+        return ("locator" if options.form == "groebner" else "ifbma",)
+    return architectures(code)
+
+
 def _families(code: Code, options: Options, refusals: list[LimitError]) -> Iterator[_Family]:
-    wanted = architectures(code) if options.arch == "auto" else (options.arch,)
-    if options.arch == "auto" and (options.erasures or options.form != "auto"):
-        wanted = ("locator" if options.form == "groebner" else "ifbma",)
-    for arch in wanted:
+    for arch in _wanted(code, options):
+        if arch == "direct":
+            yield _Family(arch, "auto", partial(_direct, code, options))
+            continue
         if arch == "trap":
             yield _Family(arch, "auto", partial(cheapest_trapping, code, options))
             continue
@@ -120,6 +165,11 @@ def _families(code: Code, options: Options, refusals: list[LimitError]) -> Itera
                 refusals.insert(0, refusal)  # the last form is the surest, so its reason is the one to give
             else:
                 yield _Family(arch, recipe.form, partial(AlgebraicDecoder, recipe, options))
+
+
+def _direct(code: Code, options: Options, _cycles: int) -> Datapath:
+    """It takes words back to back, whatever the budget."""
+    return GatheringDecoder(direct_decoder(code, keep=options.on_failure == "keep"), options)
 
 
 def _recipes(code: AlgebraicCode, arch: str, options: Options) -> list[Callable[[], Recipe]]:

@@ -10,12 +10,15 @@ from hwgen._integers import ceil_div
 from hwgen.codes import CauchyCode, Code, CyclicCode
 from hwgen.formulas import choose_window, covers, forms
 from hwgen.interface.bus import Bus
-from hwgen.interface.options import Options
+from hwgen.interface.options import Options, is_plain
+from hwgen.rtl.direct.choice import MAX_WORD_BITS, has_direct_decoder
 
-MAX_SYMBOL_BITS = 12
+MAX_SYMBOL_BITS = 16
+MAX_ALGEBRAIC_BITS = 12  # of a symbol, where the decoder multiplies and inverts
 MAX_BEAT_BITS = 4096
 MAX_LUTS = 250_000
 MAX_ENCODER_ENTRIES = 1 << 24  # so that writing it out takes no more than a gigabyte or two
+_NO_FORMULAS = ("trap", "direct")
 _MARGIN = 0.8  # advice aims this far under a limit, since sizes do not fall in proportion
 
 WITHOUT_DECODER = "pass --only encoder, and decode in software with `hwgen decode`"
@@ -23,7 +26,13 @@ WITHOUT_DECODER = "pass --only encoder, and decode in software with `hwgen decod
 
 def architectures(code: Code) -> tuple[str, ...]:
     """The architectures that apply to a code, if it is small enough for them."""
+    return _searching(code) + ("direct",) * has_direct_decoder(code)
+
+
+def _searching(code: Code) -> tuple[str, ...]:
     binary = code.field.order == 2
+    if code.field.m > MAX_ALGEBRAIC_BITS:
+        return ()
     if not binary and (isinstance(code, CauchyCode) or (isinstance(code, CyclicCode) and code.extension)):
         return ("ifbma",)
     return ("ifbma", "locator") * isinstance(code, CyclicCode) + ("trap",) * binary
@@ -41,6 +50,13 @@ def resolve(code: Code, options: Options) -> Options:
             f"symbols of {code.field.m} bits are past the hardware's limit of {MAX_SYMBOL_BITS}: "
             "`hwgen encode` and `hwgen decode` handle them in software"
         )
+    if is_plain(options):
+        if (bits := code.n * code.field.m) > MAX_WORD_BITS:
+            raise PastLimit(
+                f"a word of {code.name} has {bits:,} bits, and a plain core takes up to {MAX_WORD_BITS:,}",
+                _as_a_stream(options),
+            )
+        return replace(options, first_lane=options.first_lane or "low")
     in_bytes, step, widest = options.bus == "bytes", _width_step(code, options), _widest(code, options)
     if in_bytes and code.bit_order is not None:
         raise InputError(
@@ -66,6 +82,31 @@ def resolve(code: Code, options: Options) -> Options:
         )
     first_lane = "high" if code.field.m == 1 and not in_bytes else "low"
     return replace(options, first_lane=options.first_lane or first_lane)
+
+
+def as_stream(code: Code, options: Options) -> Options | None:
+    """The options of a stream decoder that takes a plain core's word in one beat, if a beat can hold it."""
+    if code.n * code.field.m > MAX_BEAT_BITS:
+        return None
+    return replace(options, interface="stream", stages=0, encoder_stages=0, width=code.n)
+
+
+def not_plain(code: Code, options: Options, luts: float | None = None) -> LimitError:
+    """The refusal of a plain decoder of so many LUTs, or else of one whose word is too long to unroll."""
+    cause = (
+        f"a plain decoder for {code.name} is about {luts:,.0f} LUTs, and the limit is {MAX_LUTS:,}"
+        if luts
+        else f"a word of {code.name} has {code.n * code.field.m:,} bits, and only --arch direct, for one "
+        f"or two errors, takes more than {MAX_BEAT_BITS:,} at once"
+    )
+    return PastLimit(cause, _as_a_stream(options), WITHOUT_DECODER)
+
+
+def _as_a_stream(options: Options) -> str:
+    staged = (
+        f"--{name.replace('_', '-')}" for name in ("stages", "encoder_stages") if getattr(options, name)
+    )
+    return "drop " + " and ".join(["--interface", *staged])
 
 
 def too_few_cycles(code: Code, options: Options, least: int) -> LimitError:
@@ -107,11 +148,14 @@ def too_large(code: Code, options: Options, luts: float) -> LimitError:
 def check_encoder(code: Code, options: Options) -> None:
     """Refuse an encoder whose map from a beat to the parity is too large."""
     bits, parity = code.field.m, (code.n - code.k) * code.field.m
-    if (beat := min(options.width, code.k) * bits) * parity > MAX_ENCODER_ENTRIES:
+    width = code.n if is_plain(options) else options.width
+    if (beat := min(width, code.k) * bits) * parity > MAX_ENCODER_ENTRIES:
         raise PastLimit(
-            f"the encoder for {code.name} at --width {options.width} is a matrix of {beat:,} by {parity:,} "
+            f"the encoder for {code.name} at {width:,} symbols a clock is a matrix of {beat:,} by {parity:,} "
             f"bits, and the limit is {MAX_ENCODER_ENTRIES:,} in all",
-            _narrower(code, options, MAX_ENCODER_ENTRIES // (bits * parity)),
+            _as_a_stream(options)
+            if is_plain(options)
+            else _narrower(code, options, MAX_ENCODER_ENTRIES // (bits * parity)),
         )
 
 
@@ -129,9 +173,14 @@ def check_decoder(code: Code, options: Options) -> None:
     """Refuse, by name, an architecture or erasures that the code's decoder cannot have."""
     possible = architectures(code)
     if not possible:
+        kind = (
+            f"a code with symbols of more than {MAX_ALGEBRAIC_BITS} bits"
+            if code.field.m > MAX_ALGEBRAIC_BITS
+            else f"a linear code over GF({code.field.order})"
+        )
         raise PastLimit(
-            f"a linear code over GF({code.field.order}) has no hardware decoder, since --arch trap is for "
-            "binary codes",
+            f"{kind} has no hardware decoder but --arch direct, which corrects one error in up to "
+            f"{MAX_WORD_BITS:,} bits",
             WITHOUT_DECODER,
         )
     if possible == ("trap",) and code.n > covers.MAX_LENGTH:
@@ -146,9 +195,12 @@ def check_decoder(code: Code, options: Options) -> None:
         raise InputError(
             f"--arch {options.arch} does not apply to {code.name}: choose {' or '.join(possible)}"
         )
-    if options.form != "auto" and (options.arch == "trap" or possible == ("trap",)):
+    if (
+        options.form != "auto"
+        and (arch := possible[0] if options.arch == "auto" else options.arch) in _NO_FORMULAS
+    ):
         raise InputError(
-            f"--form {options.form} does not apply to --arch trap, which has no formulas: drop it"
+            f"--form {options.form} does not apply to --arch {arch}, which has no formulas: drop it"
         )
     if options.form == "groebner" and (options.erasures or code.field.order > 2):
         raise InputError("--form groebner gives the locator of a binary code with no erasures: drop it")
@@ -165,6 +217,8 @@ def check_decoder(code: Code, options: Options) -> None:
             f"--erasures in hardware is for BCH and unextended Reed-Solomon codes, and {code.name} is "
             "neither: drop it, or decode erasures in software with `hwgen decode`"
         )
+    if "ifbma" not in possible:
+        raise InputError(f"--erasures takes symbols of up to {MAX_ALGEBRAIC_BITS} bits: drop it")
     if options.arch not in ("auto", "ifbma"):
         raise InputError(f"--erasures does not go with --arch {options.arch}: choose --arch ifbma")
     if code.d == 1:
@@ -180,6 +234,8 @@ def _has_other_architectures(code: Code, options: Options) -> bool:
     possible = architectures(code)
     too_strong = isinstance(code, CyclicCode) and choose_window(code).unknown and not forms(code)
     if "ifbma" in possible and options.arch != "ifbma" and not too_strong:
+        return True
+    if "direct" in possible and options.arch != "direct" and not options.erasures:
         return True
     return options.arch != "trap" and not options.erasures and covers.is_coverable(code)
 

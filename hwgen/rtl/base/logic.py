@@ -9,14 +9,17 @@ from typing import TypeVar
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 
-from hwgen.rtl.base.notes import as_sum, signal
+from hwgen.rtl.base.notes import KEEP, as_sum, constant, signal
 
 T = TypeVar("T")
 LOW, HIGH = Const(0, 1), Const(1, 1)
 
 
-def wire(m: Module, value: Value, name: str, comment: str = "") -> Signal:
+def wire(m: Module, value: Value, name: str, comment: str = "", *, keep: bool = False) -> Signal:
+    """With `keep`, synthesis may not dissolve it in the logic around it."""
     result = signal(len(value), name, comment)
+    if keep:
+        result.attrs[KEEP] = 1
     m.d.comb += result.eq(value)
     return result
 
@@ -90,6 +93,26 @@ def equals(value: Value, pattern: int, mask: int) -> Value:
     bits = [i for i in range(len(value)) if mask >> i & 1]
     wanted = sum((pattern >> i & 1) << place for place, i in enumerate(bits))
     return Cat(value[i] for i in bits) == Const(wanted, len(bits)) if bits else HIGH
+
+
+def truth_columns(words: Sequence[int], bits: int, name: str, meaning: str) -> list[Const]:
+    """A constant for each bit of a table, which has that bit of every word."""
+    return [
+        constant(
+            sum((word >> bit & 1) << at for at, word in enumerate(words)),
+            len(words),
+            f"{name}_bit{bit}" if bits > 1 else name,
+            meaning * (bit == 0),
+        )
+        for bit in range(bits)
+    ]
+
+
+def truth_table(words: Sequence[int], index: Value, name: str, meaning: str) -> Value:
+    """`words[index]` in logic, with no clock."""
+    return Cat(
+        each.bit_select(index, 1) for each in truth_columns(words, max(words).bit_length(), name, meaning)
+    )
 
 
 def add(a: Value, b: Value, bits: int) -> Value:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 class Expression(NamedTuple):
     """`operands` are expressions, but for a "const" (value, name and meaning) and a "net" (net, lowest bit).
 
-    A "read" has a memory's net and an address.
+    A "read" has a memory's net and an address, and a "[]" a named constant and the index of one of its bits.
     """
 
     operator: str
@@ -139,6 +139,19 @@ def read(memory: Expression, address: Expression) -> Expression:
     return Expression("read", memory.bits, (memory, address))
 
 
+def select(column: Expression, index: Expression) -> Expression:
+    """One bit of a truth table."""
+    bits = column.operands[0]
+    if index.value is not None or bits in (0, _ones(column.bits)):
+        return const(bits >> (index.value or 0), 1)
+    return Expression("[]", 1, (column, index))
+
+
+def bits_of(x: Expression) -> Iterator[Expression]:
+    for part in x.operands if x.operator == "{}" else [x]:
+        yield from (cut(part, at, at + 1) for at in range(part.bits))
+
+
 def rebuild(operator: str, operands: list[Expression]) -> Expression:
     if operator in _BITWISE:
         return bitwise(operator, *operands)
@@ -150,6 +163,7 @@ def rebuild(operator: str, operands: list[Expression]) -> Expression:
         "?": choose,
         "add": add,
         "read": read,
+        "[]": select,
     }
     return concatenate(operands) if operator == "{}" else makers[operator](*operands)
 

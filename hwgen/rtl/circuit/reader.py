@@ -8,7 +8,7 @@ from itertools import count
 from typing import Any
 
 from amaranth.hdl import Const, Fragment, MemoryInstance, Signal
-from amaranth.hdl._ast import Assign, Concat, Operator, Slice, SwitchValue
+from amaranth.hdl._ast import Assign, Concat, Operator, Part, Slice, SwitchValue
 from amaranth.lib.wiring import In
 
 from hwgen.rtl.base import notes
@@ -123,7 +123,8 @@ class _Reader:
     def _net(self, signal: Signal) -> Net:
         if signal.duid not in self._nets:
             comment, reset = signal.attrs.get(notes.COMMENT, ""), None if signal.reset_less else signal.init
-            self._nets[signal.duid] = Net(signal.name, len(signal), signal.duid, comment, reset)
+            net = self._nets[signal.duid] = Net(signal.name, len(signal), signal.duid, comment, reset)
+            net.attributes = {notes.KEEP: 1} if notes.KEEP in signal.attrs else {}
         return self._nets[signal.duid]
 
     def _expression(self, value: Any) -> Expression:
@@ -141,6 +142,8 @@ class _Reader:
             return ex.const(value.value, len(value), notes.name_of(value))
         if isinstance(value, Slice):
             return ex.cut(self._expression(value.value), value.start, value.stop)
+        if isinstance(value, Part):  # a bit of a truth table
+            return ex.select(self._expression(value.value), self._expression(value.offset))
         if isinstance(value, Concat):
             return ex.concatenate(map(self._expression, value.parts))
         if isinstance(value, SwitchValue):  # a `Mux`

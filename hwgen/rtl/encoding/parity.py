@@ -98,7 +98,7 @@ class Parity(Design):
         drive(m, io, o=Beats(*strobes, Cat(early, late)))
 
 
-def _products(code: Code, factors: Array) -> BitMatrix:
+def wire_products(code: Code, factors: Array) -> BitMatrix:
     """The map from a symbol for each row of `factors` to the sum of the scaled rows, in the wire's basis."""
     written = span(code.to_wire_basis) if code.to_wire_basis else None
     return products(code.field, factors, plain_basis(code), written)
@@ -117,7 +117,7 @@ class Divider(Parity):
     def __init__(self, code: PolynomialCode, width: int) -> None:
         degree, bits = len(code.generator) - 1, code.field.m
         super().__init__(code, width, degree)
-        feedback = _products(code, residues(code.field, code.generator, degree, width)[::-1, ::-1])
+        feedback = wire_products(code, residues(code.field, code.generator, degree, width)[::-1, ::-1])
         self._matrix = feedback.beside(BitMatrix.shift(degree * bits, degree * bits, width * bits))
         self.cost += cost.logic(width * bits).then(self._matrix.xors())
 
@@ -143,7 +143,9 @@ class ParityMatrix(Parity):
         super().__init__(code, width, code.n - code.k, lead=int(code.k > width))
         rows, bits = np.pad(code.parity_matrix, ((0, self._spare), (0, 0))), code.field.m
         if self._lead:
-            self._matrix = _products(code, 1 << np.arange(bits)[None])  # a symbol's multiples by 1, α, α², …
+            self._matrix = wire_products(
+                code, 1 << np.arange(bits)[None]
+            )  # a symbol's multiples by 1, α, α², …
             by_parity = rows.reshape(self.taken.beats, width, -1).transpose(0, 2, 1)
             self._table = bit_matrix(by_parity, bits).T
             column = cost.logic(cost.PRODUCT_BIT * bits + cost.rom_luts(self.taken.beats)) + cost.registers(1)
@@ -151,7 +153,7 @@ class ParityMatrix(Parity):
                 self._symbols * bits, cost.levels(2 * width * bits)
             )
         else:
-            self._matrix = _products(code, rows)
+            self._matrix = wire_products(code, rows)
             self.cost += self._matrix.xors(self._flush > 0)
 
     def _next(self, m: Module, beats: Any, step: _Step) -> Sequence[Value]:

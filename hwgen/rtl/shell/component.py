@@ -1,9 +1,9 @@
-"""A whole encoder or decoder as an Amaranth component, with flat ports and with streams."""
+"""A whole encoder or decoder as an Amaranth component, with flat ports and any streams."""
 
 from __future__ import annotations
 
 import logging
-from typing import Any
+from typing import Any, TypeAlias
 
 from amaranth import Cat, Module
 from amaranth.lib import data, stream, wiring
@@ -11,6 +11,7 @@ from amaranth.lib import data, stream, wiring
 from hwgen.interface.options import record
 from hwgen.rtl.base.block import PublicBlock, named
 from hwgen.rtl.shell.axis import StreamShell
+from hwgen.rtl.shell.plain import PlainShell
 
 log = logging.getLogger(__name__)
 
@@ -18,32 +19,38 @@ _HANDSHAKE = ("valid", "ready")
 _SLOW_LUTS = 40_000  # some ten seconds' worth
 
 
-class StreamCore(PublicBlock):
-    """The signature has the Verilog's ports. `i_stream` and `o_stream` offer them as `amaranth.lib.stream`.
+Shell: TypeAlias = StreamShell | PlainShell
+
+
+class CoreComponent(PublicBlock):
+    """The signature has the Verilog's ports. A stream core also has them as `i_stream` and `o_stream`.
 
     A payload has a field for each port but the handshake: `data`, `last`, and any of `keep`, `id` and `user`.
     """
 
-    design: StreamShell
+    design: Shell
 
-    def __init__(self, shell: StreamShell) -> None:
+    def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self.options, self.cycles_per_word = shell.options, shell.interval
-        self.i_stream = wiring.flipped(self._stream("i_stream", "s_axis_t"))
-        self.o_stream = self._stream("o_stream", "m_axis_t")
+        if isinstance(shell, StreamShell):
+            self.i_stream = wiring.flipped(self._stream("i_stream", "s_axis_t"))
+            self.o_stream = self._stream("o_stream", "m_axis_t")
 
     def record(self) -> dict[str, Any]:
         """Its part of core.json, less its names."""
-        return record(self.options, self.design.role) | {
-            "cycles_per_word": self.cycles_per_word,
-            "latency": self.latency,
-        }
+        timing: dict[str, Any] = {"cycles_per_word": self.cycles_per_word, "latency": self.latency}
+        if isinstance(self.design, PlainShell):
+            timing["logic_depth"] = [segment.depth for segment in self.design.segments]
+        return record(self.options, self.design.role) | timing
 
     def elaborate(self, platform: object) -> Module:
         if (luts := self.design.cost.luts) > _SLOW_LUTS:
             log.info(
                 "the %s is about %s LUTs, and may take minutes to build", self.design.role, f"{luts:,.0f}"
             )
+        if isinstance(self.design, PlainShell):
+            return super().elaborate(platform)
         m, pins = Module(), named(self)
         for name, _ in self.i_stream.payload.shape():  # whichever of the two the user leaves alone is zero
             pins[f"s_axis_t{name}"] |= self.i_stream.payload[name]

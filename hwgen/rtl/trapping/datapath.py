@@ -13,12 +13,12 @@ from hwgen.codes import Code, CyclicCode
 from hwgen.formulas.covers import Cover, covers
 from hwgen.interface.options import Options
 from hwgen.rtl.base.block import cheapest, drive
+from hwgen.rtl.base.correction import WordCorrection
 from hwgen.rtl.base.logic import resize
 from hwgen.rtl.base.notes import section
 from hwgen.rtl.base.stream import Context, Datapath, Frame
 from hwgen.rtl.base.timing import Pipeline, Timer, hold_cost
 from hwgen.rtl.base.words import deserialise, deserialise_cost
-from hwgen.rtl.trapping.correction import WordCorrection
 from hwgen.rtl.trapping.syndromes import FixedSyndromes, ShiftingSyndrome
 from hwgen.rtl.trapping.trapper import Trapper
 

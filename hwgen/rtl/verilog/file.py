@@ -13,7 +13,7 @@ from hwgen.interface.ports import CLOCKING, Port
 from hwgen.rtl.base.block import Block
 from hwgen.rtl.circuit.nets import Module, simplify
 from hwgen.rtl.circuit.reader import read_circuit
-from hwgen.rtl.shell.axis import StreamShell
+from hwgen.rtl.shell.component import Shell
 from hwgen.rtl.verilog.body import Body
 from hwgen.rtl.verilog.clocked import Reset
 from hwgen.rtl.verilog.scope import Scope
@@ -39,7 +39,7 @@ def print_file(component: Block, name: str, header: Sequence[str]) -> Printed:
     """The component as module `name` under a comment. Its parts are modules called `name`_part."""
     top, design = read_circuit(component, name), component.design
     simplify(top)
-    options, ports = (design.options, design.listed) if isinstance(design, StreamShell) else (Options(), None)
+    options, ports = (design.options, design.listed) if isinstance(design, Shell) else (Options(), None)
     library = _Library(Reset.of(options))
     library.add(scope := Scope(top), name, ports)
     waive, restore = ([f"/* verilator lint_{to} {each} */" for each in STYLE_WAIVERS] for to in ("off", "on"))

@@ -75,7 +75,7 @@ class Printer:
             net, start = operands
             selected = f"{start + x.bits - 1}:{start}" if x.bits > 1 else start
             return self._names[net] + (f"[{selected}]" if x.bits < net.bits else "")
-        if operator == "read":
+        if operator in ("read", "[]"):
             return f"{self.flat(operands[0])}[{self.flat(operands[1])}]"
         if operator == "add":
             return f"add{x.bits}({self.flat(operands[0])}, {self.flat(operands[1])})"
@@ -98,7 +98,7 @@ class Printer:
     def _fitted(self, x: Expression, used: int, indent: str) -> str:
         """On one line, of which `used` columns are taken, or else on several."""
         flat, inner = self.flat(x), indent + INDENT
-        if used + len(flat) <= COLUMNS or x.operator in ("const", "net", "read"):
+        if used + len(flat) <= COLUMNS or x.operator in ("const", "net", "read", "[]"):
             return flat
 
         def nested(operand: Expression, *, unary: bool = False) -> str:
@@ -109,7 +109,7 @@ class Printer:
             )
             return f"({text})" if _needs_brackets(operand, unary) else text
 
-        if x.operator == "{}" and all(part.operator in ("const", "net") for part in x.operands):
+        if x.operator == "{}" and all(part.operator in ("const", "net", "==") for part in x.operands):
             return "{\n" + ",\n".join(fill(self._parts(x), inner, ", ")) + f"\n{indent}}}"
         if x.operator in ("{}", "add"):
             opening, closing, parts = (

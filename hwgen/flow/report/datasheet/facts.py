@@ -13,12 +13,12 @@ from hwgen.flow.folder.core import Core
 from hwgen.flow.report.datasheet.diagram import SINK, SOURCE
 from hwgen.rtl.algebraic.datapath import AlgebraicDecoder
 from hwgen.rtl.base.timing import INPUT, Pipeline
-from hwgen.rtl.shell.component import StreamCore
+from hwgen.rtl.shell.component import CoreComponent
 
 _BEYOND = 4  # the weights past the radius that get a chance of miscorrection
 
 
-def facts(core: Core, components: Mapping[str, StreamCore]) -> dict[str, Any]:
+def facts(core: Core, components: Mapping[str, CoreComponent]) -> dict[str, Any]:
     return {
         "sha256": core.hashes,
         "code": core.code.describe(),
@@ -30,7 +30,7 @@ def facts(core: Core, components: Mapping[str, StreamCore]) -> dict[str, Any]:
     }
 
 
-def _formulas(decoder: StreamCore) -> dict[str, int] | None:
+def _formulas(decoder: CoreComponent) -> dict[str, int] | None:
     datapath = decoder.design.datapath
     if not (isinstance(datapath, AlgebraicDecoder) and (computation := datapath.recipe.computation).formulas):
         return None

@@ -1,4 +1,4 @@
-"""Adding a trapped pattern to its word, and sending the result."""
+"""Adding an error pattern to its word, and sending the result."""
 
 from __future__ import annotations
 
@@ -28,12 +28,12 @@ class WordCorrection(Design):
     """
 
     meanings: Mapping[str, str] = {
-        "veto": "the word fails, whatever was trapped",
-        "found": "a pattern was trapped",
+        "veto": "the word fails, whatever was found",
+        "found": "a correctable pattern fits",
         "weight": "its number of errors",
     }
 
-    purpose = "Adds the trapped errors to the word, and sends it. With its last beat come failed and count."
+    purpose = "Adds the errors to the word, and sends it. With its last beat come failed and count."
 
     def __init__(
         self,
@@ -46,16 +46,16 @@ class WordCorrection(Design):
         undoes: bool,
         interval: int,
     ) -> None:
-        self._length, self._sent, self._given, self._count_bits = length, sent, given, count_bits
+        self._length, self._sent, self._given, self._count_bits = length * given.bits, sent, given, count_bits
         self._lag, self._undoes, self.interval = lag, undoes, interval
         self._judged = max(lag, 1 + undoes)
         self._wait = max(_UNDOING * undoes, self._judged + 1 - given.beats)
         self.latency = self._wait + 1
         # Where the word goes straight into the shift register, most of the XORs join its multiplexers.
-        xors = given.length if given.beats == 1 or self._wait else given.width
+        xors = given.bits * (given.length if given.beats == 1 or self._wait else given.width)
         self.cost = serialise_cost(given) + cost.logic(xors) + cost.control(3 + count_bits)
-        self.cost += hold_cost(given.length, self._wait, interval) + cost.registers(
-            _UNDOING * undoes * length
+        self.cost += hold_cost(given.length * given.bits, self._wait, interval) + cost.registers(
+            _UNDOING * undoes * self._length
         )
 
     def ports(self) -> Ports:
@@ -73,7 +73,8 @@ class WordCorrection(Design):
             word, ready = timer.hold(word, "word", 0, _UNDOING), _UNDOING
         section(m, "The corrected word.")
         corrected = wire(m, word ^ error, "corrected")
-        sent = timer.hold(Cat(corrected[at] for at in self._sent), "corrected", ready, self._wait)
+        symbols = self._given.lanes(corrected)
+        sent = timer.hold(Cat(symbols[at] for at in self._sent), "corrected", ready, self._wait)
         drive(m, io, o=serialise(m, self._given, timer.at(self._wait), sent))
 
         section(m, "Its verdict.")

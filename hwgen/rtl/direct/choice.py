@@ -1,0 +1,38 @@
+"""Which direct decoder a code can have."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from math import comb
+
+from hwgen.codes import Code
+from hwgen.codes.double import as_double_error_bch
+from hwgen.rtl.direct.base import DirectDecoder
+from hwgen.rtl.direct.quadratic import QuadraticDecoder
+from hwgen.rtl.direct.symbol import SymbolDecoder
+from hwgen.rtl.direct.syndrome import Detector, SyndromeDecoder
+
+MAX_WORD_BITS = 1 << 14
+MAX_SYNDROME_BITS = 256
+MAX_PAIRS = 1 << 16
+
+
+def has_direct_decoder(code: Code) -> bool:
+    """For a whole word at once."""
+    bits = code.field.m
+    if code.n * bits > MAX_WORD_BITS or (code.n - code.k) * bits > MAX_SYNDROME_BITS:
+        return False
+    if code.t == 2 and bits == 1:
+        return comb(code.n, 2) <= MAX_PAIRS or as_double_error_bch(code) is not None
+    return code.t <= 1
+
+
+@lru_cache(maxsize=4)
+def direct_decoder(code: Code, *, keep: bool) -> DirectDecoder:
+    if not code.t:
+        return Detector(code)
+    if code.field.m > 1:
+        return SymbolDecoder(code)
+    if code.t == 2 and (bch := as_double_error_bch(code)):
+        return QuadraticDecoder(code, bch, keep=keep)
+    return SyndromeDecoder(code)

@@ -1,0 +1,82 @@
+"""A direct decoder in a stream: each word is gathered, decoded at once, and sent on."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from amaranth import Module
+
+from hwgen._integers import ceil_div
+from hwgen.interface.options import Options
+from hwgen.rtl import cost
+from hwgen.rtl.base.block import Design, Ports, drive
+from hwgen.rtl.base.correction import WordCorrection
+from hwgen.rtl.base.logic import resize
+from hwgen.rtl.base.notes import section
+from hwgen.rtl.base.stream import Context, Datapath, Frame
+from hwgen.rtl.base.timing import Pipeline, Timer, hold_cost
+from hwgen.rtl.base.words import deserialise, deserialise_cost
+from hwgen.rtl.circuit.stages import Stager
+from hwgen.rtl.circuit.unroll import unroll
+from hwgen.rtl.circuit.writer import staged
+from hwgen.rtl.direct.base import DirectDecoder
+
+_DEPTH = 3  # the LUTs between two registers
+_WHOLE = 1  # the clock, after the last beat, in which the word lies side by side
+
+
+class ErrorFinder(Design):
+    """A direct decoder's error and verdict, in as many stages as keep it shallow. A word a clock."""
+
+    meanings: Mapping[str, str] = {"count": "the symbols in error"}
+
+    def __init__(self, logic: DirectDecoder) -> None:
+        self._logic, self.latency = logic, ceil_div(logic.cost.depth, _DEPTH) - 1
+        bits, ports = logic.code.field.m, logic.ports()
+        self._outputs = {name: ports[name] for name in ("error", "failed", "count")}
+        rank = (logic.code.n - logic.code.k) * bits * cost.RANK_SYNDROMES
+        self.cost = cost.logic(logic.cost.luts, _DEPTH) + cost.registers(rank * self.latency)
+        self.purpose = f"Finds a word's error: {logic.summary}."
+
+    def ports(self) -> Ports:
+        return {"word": self._logic.ports()["word"], **self._outputs}
+
+    def build(self, m: Module, io: Any) -> None:
+        stager = Stager(unroll(self._logic, self._outputs))
+        drive(m, io, **staged(m, stager, self.latency, {"word": io.word}))
+
+
+class GatheringDecoder(Datapath):
+    """Latency: the beats, and a clock for each three levels of logic. Throughput: words back to back."""
+
+    def __init__(self, logic: DirectDecoder, options: Options) -> None:
+        code, bits = logic.code, logic.code.field.m
+        sent = code.information_positions if options.output == "message" else range(code.n)
+        self.taken, self.given = (Frame(x, min(options.width, code.n), bits) for x in (code.n, len(sent)))
+        self.context, self.count_bits, self.interval = Context.of(options), logic.count_bits, self.taken.beats
+        undoes = options.on_failure == "keep" and bool(self.context.malformed)
+        correction = WordCorrection(
+            code.n, sent, self.given, count_bits=self.count_bits, lag=0, undoes=undoes, interval=self.interval
+        )
+        self.pipeline = pipeline = Pipeline()
+        pipeline.add("word", _WHOLE)
+        pipeline.add("finder", finder := ErrorFinder(logic), "word")
+        pipeline.add("correction", correction, "finder")
+        self.latency, self.summary = self.taken.beats - 1 + pipeline.latency, logic.summary
+        waiting = hold_cost(code.n * bits, finder.latency, self.interval)
+        self.cost = pipeline.cost + deserialise_cost(self.taken) + waiting + self._context_cost
+        self.purpose = f"The decoder without its bus: {self.summary}."
+
+    def build(self, m: Module, io: Any) -> None:
+        pipeline, timer = self.pipeline, Timer(m, io.i.last, self.interval, "last")
+        finder = pipeline.place(m, "finder", word=(word := deserialise(m, io.i, self.taken)))
+
+        section(m, "The word waits for its error.")
+        known = pipeline.start("correction")
+        start, word = timer.at(known), timer.hold(word, "word", _WHOLE, known)
+        malformed = resize(timer.hold(io.i_context.malformed, "malformed", 0, known), 1)
+        found = {"error": finder.error, "found": ~finder.failed, "weight": finder.count}
+        result = pipeline.place(m, "correction", start=start, word=word, veto=malformed, **found)
+        drive(m, io, o=result.o, failed=result.failed, count=result.count)
+        self._carry_context(m, io, timer)

@@ -1,0 +1,58 @@
+"""Comparing one value with many constants, as a memory's address decoder does."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache, reduce
+from itertools import combinations_with_replacement, pairwise
+from operator import and_
+
+from amaranth import Cat, Const, Module, Value
+
+from hwgen._integers import ceil_div
+from hwgen.rtl import cost
+from hwgen.rtl.base.logic import wire
+from hwgen.rtl.cost import FREE, LUT_INPUTS, Cost
+
+
+class Matcher:
+    """Which of the `targets` a value of `bits` bits equals.
+
+    The value is cut into at most `most` fields, and each is predecoded to one line for each value that a
+    target has there. A match is then the AND of a line from each field, which joins the LUT that uses it.
+    The cut is the cheapest for the `usual` targets, if synthesis may drop the others.
+    """
+
+    def __init__(self, targets: Sequence[int], bits: int, most: int, usual: Sequence[int] = ()) -> None:
+        self._targets = targets
+
+        @cache
+        def lines(field: range) -> Cost:
+            return cost.reduction(len(field)) * len({_part(each, field) for each in usual or targets})
+
+        def price(fields: list[range]) -> Cost:
+            return sum(map(lines, fields), FREE)
+
+        even, leeway = ceil_div(bits, most), 1 if bits > LUT_INPUTS * most else LUT_INPUTS
+        near = [at for at in range(bits + 1) if min(at % even, -at % even) <= leeway]
+        ways = (
+            [range(*ends) for ends in pairwise([0, *cuts, bits]) if ends[0] < ends[1]]
+            for cuts in combinations_with_replacement(near, most - 1)
+        )
+        self._fields = min(ways, key=lambda fields: (price(fields).depth, price(fields).luts, len(fields)))
+        self.cost = price(self._fields)
+
+    def __call__(self, m: Module, value: Value, name: str) -> Value:
+        """A bit for each target. `name` is that of the value."""
+        return reduce(and_, [self._lines(m, value, field, name) for field in reversed(self._fields)])
+
+    def _lines(self, m: Module, value: Value, field: range, name: str) -> Value:
+        parts = [_part(each, field) for each in self._targets]
+        places = {part: at for at, part in enumerate(dict.fromkeys(parts))}
+        tests = Cat(value[field.start : field.stop] == Const(part, len(field)) for part in places)
+        lines = wire(m, tests, f"{name}_{field[-1]}_{field[0]}_is")
+        return Cat(lines[places[part]] for part in parts)
+
+
+def _part(target: int, field: range) -> int:
+    return target >> field.start & (1 << len(field)) - 1
