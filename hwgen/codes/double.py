@@ -31,7 +31,7 @@ class DoubleErrorBch:
     def checks(self) -> Array:
         """As a binary matrix: the bits of each sum in turn."""
         sums = [self.field.digits(self.field.pow(self.locators, power)).T for power in (1, 3)]
-        return np.vstack([*sums, np.ones((self.is_even, len(self.locators)), np.int64)])
+        return np.vstack([*sums, np.ones((int(self.is_even), len(self.locators)), np.int64)])
 
 
 @lru_cache(maxsize=16)

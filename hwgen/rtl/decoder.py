@@ -14,7 +14,8 @@ class Decoder(CoreComponent):
     """A bounded-distance decoder: the cheapest design that the cost model finds for these options.
 
     `cycles_per_word` is its throughput with both sides ready, and `latency` counts from a word's
-    first beat in to its first beat out. A plain one's are 1 and its stages. `options` has the choices filled in.
+    first beat in to its first beat out. A plain one's are 1 and its stages.
+    `options` has the choices filled in.
     """
 
     def __init__(self, code: Code, options: Options | None = None, *, _design: Shell | None = None) -> None:

@@ -1,6 +1,6 @@
 """How many LUTs deep each gate of a network lies, by DAG-Map's labelling.
 
-A gate joins the LUTs of its deepest operands if one LUT can take all their inputs, and otherwise starts a level.
+A gate joins the LUTs of its deepest operands if one LUT can take all their inputs, or else starts a level.
 K.-C. Chen, J. Cong and others, IEEE Design & Test of Computers 9(3), 1992.
 """
 
@@ -159,11 +159,7 @@ def _decomposed(x: Expression) -> Expression | None:
     if x.operator == "==":
         return ex.invert(ex.reduce("|", ex.bitwise("^", *x.operands)))
     if x.operator == "add":
-        total, carry = [], ex.const(0, 1)
-        for a, b in zip(*map(_bits, x.operands), strict=True):
-            total.append(ex.bitwise("^", differ := ex.bitwise("^", a, b), carry))
-            carry = ex.choose(differ, carry, a)
-        return ex.concatenate(total)
+        return _sum(x)
     if x.operator == "[]" and (top := x.operands[1].bits - 1) >= LUT_INPUTS:
         (column, (name, _)), index = x.operands[0].operands, x.operands[1]
         halves = (ex.const(column >> (half << top), 1 << top, (f"{name}_{half}", "")) for half in (1, 0))
@@ -173,5 +169,20 @@ def _decomposed(x: Expression) -> Expression | None:
     return None
 
 
+def _sum(x: Expression) -> Expression:
+    total, carry = [], ex.const(0, 1)
+    for a, b in zip(*map(_bits, x.operands), strict=True):
+        total.append(ex.bitwise("^", differ := ex.bitwise("^", a, b), carry))
+        carry = ex.choose(differ, carry, a)
+    return ex.concatenate(total)
+
+
 def _bits(x: Expression) -> Iterator[Expression]:
-    return ex.bits_of(_decomposed(x) or x if x.operator == "add" else x)
+    """No bit can be cut from a sum until it is in gates."""
+
+    def in_gates(x: Expression) -> Expression:
+        if x.operator in ("const", "net"):
+            return x
+        return _sum(x) if x.operator == "add" else ex.rebuild(x.operator, list(map(in_gates, x.operands)))
+
+    return ex.bits_of(in_gates(x))

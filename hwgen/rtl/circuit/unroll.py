@@ -179,6 +179,7 @@ def _path(net: Net) -> str:
 
 
 def _as_logic(rom: Net, address: Expression) -> Expression:
-    assert rom.module and isinstance(design := rom.module.design, Rom)
+    design = rom.module and rom.module.design
+    assert isinstance(design, Rom)
     columns = truth_columns(rom.words, rom.bits, "table", design.contents)
     return ex.concatenate(ex.select(ex.const(x.value, len(x), name_of(x)), address) for x in columns)

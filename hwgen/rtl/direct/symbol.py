@@ -52,7 +52,7 @@ class SymbolDecoder(DirectDecoder):
         )
 
     def _find(self, m: Module, syndrome: Value) -> Finding:
-        symbols, tests = split(syndrome, self.code.field.m), {}
+        symbols, tests = split(syndrome, self.code.field.m), dict[int, Value]()
         section(m, "What the rest of the syndrome would be, if each position were the wrong one.")
         for pivot in sorted(set(self._pivots.tolist())):
             positions = np.flatnonzero(self._pivots == pivot).tolist()
