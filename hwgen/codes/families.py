@@ -21,6 +21,7 @@ from hwgen.codes.bounds import quadratic_residues
 from hwgen.codes.cauchy import CauchyCode, dualise
 from hwgen.codes.code import Code
 from hwgen.codes.cyclic import CyclicCode
+from hwgen.codes.hamming import hamming, secded
 from hwgen.codes.linear import linear
 from hwgen.codes.notation import flag
 from hwgen.codes.polynomial_code import CrcCode, PolynomialCode
@@ -230,7 +231,7 @@ def cauchy(
 
 
 FAMILIES: dict[str, Callable[..., Code]] = {
-    f.__name__: f for f in (qr, cyclic, bch, dected, rs, cauchy, linear)
+    f.__name__: f for f in (qr, cyclic, bch, hamming, secded, dected, rs, cauchy, linear)
 }
 
 

@@ -20,5 +20,8 @@ def secded(*, k: int) -> LinearCode:
 
 
 def _code(family: str, k: int, r: int, weights: range) -> LinearCode:
-    columns = [*islice((x for w in weights for x in range(2**r) if x.bit_count() == w), k), *(1 << np.arange(r))]
+    columns = [
+        *islice((x for w in weights for x in range(2**r) if x.bit_count() == w), k),
+        *(1 << np.arange(r)),
+    ]
     return replace(from_check_matrix(GF(2), np.array(columns) >> np.arange(r)[:, None] & 1), family=family)
