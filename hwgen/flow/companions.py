@@ -8,17 +8,18 @@ from random import Random
 import numpy as np
 
 from hwgen import __version__
-from hwgen.flow.checks import vectors
-from hwgen.flow.checks.bench.words import Job
+from hwgen.algebra.field import Array
+from hwgen.flow.checks import plain_vectors, vectors
 from hwgen.flow.folder.core import Core
+from hwgen.flow.folder.part import Part
 from hwgen.flow.templates import template
 
 _LOOP_WORDS = 8
+_PLAIN_WORDS = 200  # so that the folder of a long word stays small
 
 
 def companions(core: Core) -> dict[str, bytes]:
     code, name = core.code, core.manifest["name"]
-    jobs = {part.role: vectors.make_job(core, part) for part in core.parts}
     values = {
         "name": name,
         "version": __version__,
@@ -33,8 +34,7 @@ def companions(core: Core) -> dict[str, bytes]:
         vhdl: template("package.vhd.in").render(
             values, package=_vhdl_identifier(f"{name}_pkg"), identifier=_vhdl_identifier
         ),
-        **{f"bench/{role}.json": vectors.dump(job) for role, job in jobs.items()},
-        **_loop(core, jobs),
+        **(_plain_benches if core.parts[0].is_plain else _stream_benches)(core),
     }
     bench = vectors.bench_files()
     del bench["bench/with_library.py"]  # only hwgen can build that library
@@ -46,17 +46,36 @@ def _vhdl_identifier(name: str) -> str:
     return name if re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9])*", name) else f"\\{name}\\"
 
 
-def _loop(core: Core, jobs: dict[str, Job]) -> dict[str, str]:
-    """The bench in plain Verilog. A word takes t errors before the decoder, which must undo them."""
+def _loop(core: Core) -> tuple[list[Part], Array, Array, Array]:
+    """For loop.v: the parts in turn, messages, their words, and t errors each for a decoder to undo."""
     code, random = core.code, Random(1)
-    chain = sorted(core.parts, key=lambda part: part.role == "decoder")
-    first, last = jobs[chain[0].role], jobs[chain[-1].role]
     messages = vectors.messages(code, _LOOP_WORDS, random)
-    words = code.encode(messages)
-    errors = np.zeros((_LOOP_WORDS * ("decoder" in jobs), code.n), np.int64)
+    errors = np.zeros((_LOOP_WORDS * ("decoder" in core.roles), code.n), np.int64)
     for error in errors:
         places = random.sample(range(code.n), code.t)
         error[places] = [random.randrange(1, code.field.order) for _ in places]
+    chain = sorted(core.parts, key=lambda part: part.role == "decoder")
+    return chain, messages, code.encode(messages), errors
+
+
+def _plain_benches(core: Core) -> dict[str, str]:
+    chain, messages, words, errors = _loop(core)
+    verilog = template("plain_loop.v.in").render(
+        name=core.manifest["name"],
+        chain=chain,
+        words=_LOOP_WORDS,
+        errors=core.code.t if len(errors) else 0,
+    )
+    rows = "".join(f"{plain_vectors.on_port(chain[0], row):x}\n" for row in (*messages, *words, *errors))
+    jobs = {part.role: plain_vectors.make_job(core, part, _PLAIN_WORDS) for part in chain}
+    texts = {f"bench/{role}.json": vectors.dump(job) for role, job in jobs.items()}
+    return texts | {"bench/loop.v": verilog, "bench/loop.hex": rows}
+
+
+def _stream_benches(core: Core) -> dict[str, str]:
+    code, jobs = core.code, {part.role: vectors.make_job(core, part) for part in core.parts}
+    chain, messages, words, errors = _loop(core)
+    first, last = jobs[chain[0].role], jobs[chain[-1].role]
     rows = [
         *(messages if "encoder" in jobs else words).tolist(),
         *errors.tolist(),
@@ -75,4 +94,5 @@ def _loop(core: Core, jobs: dict[str, Job]) -> dict[str, str]:
         output_keep=last.last_keep_out,
     )
     beats = "".join(" ".join(f"{beat.data:x}" for beat in last.pack(row)) + "\n" for row in rows)
-    return {"bench/loop.v": verilog, "bench/loop.hex": beats}
+    texts = {f"bench/{role}.json": vectors.dump(job) for role, job in jobs.items()}
+    return texts | {"bench/loop.v": verilog, "bench/loop.hex": beats}

@@ -48,6 +48,10 @@ def counts(core: Core, part: Part, sim: str, words: int | None = None) -> Counts
     def share(fraction: float, cost: int, least: int, most: int) -> int:
         return max(least, min(int(fraction * clocks / cost), most, words or most))
 
+    if part.is_plain:  # a word is one clock, so there is room for an error at each position
+        most = 1000 + core.code.n if part.role == "decoder" else 200
+        stalled = share(0.1, 2, 8, 100) if part.latency else 0
+        return Counts(0, words or share(0.8, 1, 16, most), stalled, 0, 0)
     return Counts(
         lone=share(0.05, span, 1, 8),
         words=words or share(0.4, word, 4, 500 if part.role == "decoder" else 100),

@@ -34,6 +34,12 @@ def rounds(code: Code, erasures: bool, random: Random) -> Iterator[list[Damage]]
         yield list(damager.round(turn, erasures))
 
 
+def at_each_position(code: Code, random: Random) -> list[Damage]:
+    """A lone error at each position in turn."""
+    values = [random.randrange(1, code.field.order) for _ in range(code.n)]
+    return [Damage(plural(1, "error"), error) for error in np.diag(values)]
+
+
 class _Damager:
     def __init__(self, code: Code, random: Random) -> None:
         self.code, self.random = code, random

@@ -13,6 +13,7 @@ from hwgen._errors import ToolError
 from hwgen._progress import Throttle
 from hwgen.codes import Code
 from hwgen.flow import templates
+from hwgen.flow.checks.plain_vectors import lane_places
 from hwgen.flow.checks.vectors import padding_ones
 from hwgen.flow.checks.verilate import Failure, check_not_stopped, verilate
 from hwgen.flow.folder.core import Core
@@ -81,10 +82,11 @@ def _write_job(path: Path, code: Code, part: Part) -> None:
         options.on_failure == "keep",
         options.output == "message",
     ]
-    scalars += [part.width, bus.lane_bits, keep_bits, bus.last_keep(length).bit_length(), options.id_bits]
-    scalars += [padding_ones(code, part)]
+    places = lane_places(part, code.n) if part.is_plain else bus.places
+    scalars += [len(places), bus.lane_bits, keep_bits, bus.last_keep(length).bit_length(), options.id_bits]
+    scalars += [padding_ones(code, part), part.is_plain, part.latency]
     with path.open("wb") as file:
-        for values in (scalars, bus.places, code.information_positions, code.parity_positions, mask):
+        for values in (scalars, places, code.information_positions, code.parity_positions, mask):
             file.write(np.asarray(values, np.uint32).tobytes())
         for row in code.parity_matrix:
             file.write(to_wire[code.field.mul(plain_bits[:, None], row)].astype(np.uint32).tobytes())

@@ -17,7 +17,7 @@ from hwgen._errors import ToolError
 from hwgen._progress import Throttle
 from hwgen.flow import templates
 from hwgen.flow.checks import vectors
-from hwgen.flow.checks.bench.pins import Outputs, input_ports
+from hwgen.flow.checks.bench.plain import PlainJob
 from hwgen.flow.checks.bench.with_library import vector_bits
 from hwgen.flow.checks.bench.words import Job
 from hwgen.flow.checks.simulator import simulate
@@ -36,7 +36,7 @@ _STUCK = -getattr(signal, "SIGPROF", 999)  # the exit status after the bench's w
 _Watch = Callable[[str], None]
 
 
-def run_bench(core: Core, part: Part, job: Job, sim: str) -> dict[str, Any]:
+def run_bench(core: Core, part: Part, job: Job | PlainJob, sim: str) -> dict[str, Any]:
     """The bench's report, or a "failure" that the Verilog is to blame for. Otherwise the tools are."""
     throttle = Throttle()
 
@@ -56,7 +56,7 @@ def run_bench(core: Core, part: Part, job: Job, sim: str) -> dict[str, Any]:
             return {"failure": str(failure).replace(f"{work.resolve()}/core/", "")}
 
 
-def _on_icarus(part: Part, job: Job, work: Path, watch: _Watch) -> dict[str, Any]:
+def _on_icarus(part: Part, job: Job | PlainJob, work: Path, watch: _Watch) -> dict[str, Any]:
     sources = [work / "core" / name for name in part.files]
     run = simulate(sources, job.top, work / "bench/with_cocotb.py", work, variables=_VARIABLES, watch=watch)
     if (report := _report(work)) and (run.ok or "failure" in report):
@@ -72,17 +72,17 @@ def _on_icarus(part: Part, job: Job, work: Path, watch: _Watch) -> dict[str, Any
     raise ToolError(f"icarus broke before it had checked the core:\n{run.log.tail()}")
 
 
-def _on_verilator(part: Part, job: Job, work: Path, watch: _Watch) -> dict[str, Any]:
+def _on_verilator(part: Part, job: Job | PlainJob, work: Path, watch: _Watch) -> dict[str, Any]:
     wrapper = templates.template("pins.v.in").render(
         top=job.top,
         ports=job.ports,
         bits=vector_bits(job),
-        inputs=[port for port in input_ports(job) if port in job.ports],
-        outputs=[port for port in Outputs._fields if port in job.ports],
+        inputs=[port for port in job.inputs if port in job.ports],
+        outputs=[port for port in job.outputs if port in job.ports],
     )
     (work / "pins.v").write_text(wrapper)
     (work / "main.cpp").write_text(templates.read("pins.cpp"))
-    is_long = (len(job.words) + 30) * job.cycles_per_word > _LONG_RUN
+    is_long = (len(job.words) + 30) * part.cycles_per_word > _LONG_RUN
     sources = ["pins.v", *(f"core/{name}" for name in part.files), "main.cpp"]
     verilate(work, [*_LIBRARY.split(), *sources], "-O1" if is_long else "-O0")
     done = _tools.run(

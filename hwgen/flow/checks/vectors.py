@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 from dataclasses import replace
 from importlib.resources import files
 from itertools import chain, islice
@@ -17,10 +18,12 @@ from hwgen.algebra.field import Array
 from hwgen.codes import Code
 from hwgen.codes.words import padding_bit
 from hwgen.flow.checks import budget, damage
+from hwgen.flow.checks.bench.plain import PlainJob
 from hwgen.flow.checks.bench.words import Job, Word
 from hwgen.flow.folder.core import Core
 from hwgen.flow.folder.part import Part
 from hwgen.interface.ports import is_reset_asynchronous, is_reset_low
+from hwgen.model import Decoded
 
 MAX_SYMBOLS = 20_000_000
 _FAILED = 1  # m_axis_tuser
@@ -38,13 +41,7 @@ def make_job(core: Core, part: Part, words: int | None = None, seed: int = 1, si
     A decoder gets a word of each kind of damage, however few are asked for.
     """
     code, decoder = core.code, part.role == "decoder"
-    if words is not None and words < 1:
-        raise InputError(f"--words must be at least 1, not {words}")
-    if words is not None and words * code.n > MAX_SYMBOLS:
-        raise LimitError(
-            f"{words} words are too many for the bench: the limit is {MAX_SYMBOLS // code.n}. "
-            "`hwgen verify --exhaustive --words N` runs any number in a native harness"
-        )
+    check_count(code, words)
     counts = budget.counts(core, part, sim, words)
     bus, (symbols_in, symbols_out) = part.bus, part.lengths(code.n, code.k)
     job = Job(
@@ -91,13 +88,23 @@ def make_job(core: Core, part: Part, words: int | None = None, seed: int = 1, si
     return replace(job, words=prepared, misframed=misframed)
 
 
+def check_count(code: Code, words: int | None) -> None:
+    if words is not None and words < 1:
+        raise InputError(f"--words must be at least 1, not {words}")
+    if words is not None and words * code.n > MAX_SYMBOLS:
+        raise LimitError(
+            f"{words} words are too many for the bench: the limit is {MAX_SYMBOLS // code.n}. "
+            "`hwgen verify --exhaustive --words N` runs any number in a native harness"
+        )
+
+
 def padding_ones(code: Code, part: Part) -> int:
     """How many lanes after the output's last symbol hold a 1. A message is padded with zeros."""
     lanes = 0 if part.options.output == "message" else len(part.bus.padding_lanes(code.n))
     return lanes and lanes * padding_bit(code)
 
 
-def dump(job: Job) -> str:
+def dump(job: Job | PlainJob) -> str:
     """The job as JSON, with a line to each word."""
     lines = []
     for key, value in vars(job).items():
@@ -124,9 +131,8 @@ def messages(code: Code, count: int, random: Random) -> Array:
     return rows
 
 
-def _decoder_words(
-    code: Code, part: Part, job: Job, damages: list[damage.Damage], random: Random
-) -> list[Word]:
+def decode_damaged(code: Code, damages: Sequence[damage.Damage], random: Random) -> tuple[Array, Decoded]:
+    """A random codeword with each damage, and what the model makes of it."""
     sent = code.encode(messages(code, len(damages), random))
     errors = np.array([each.error for each in damages])
     received = code.to_wire(code.field.add(code.from_wire(sent), errors))
@@ -134,18 +140,27 @@ def _decoder_words(
     for flags, each in zip(erased, damages, strict=True):
         flags[list(each.erased)] = True
     decoded = model.decode(code, received, erased)
-    words = []
     for i, each in enumerate(damages):
-        given, answer = job.show(received[i].tolist()), decoded.words[i]
         if decoded.timed_out[i]:
             raise LimitError(f"the model ran out of time on a word with {each.kind}: choose a smaller code")
-        if each.within_radius(code) and (decoded.failed[i] or (answer != sent[i]).any()):
+        if each.within_radius(code) and (decoded.failed[i] or (decoded.words[i] != sent[i]).any()):
+            given = ("" if code.symbol_bits == 1 else " ").join(map(str, received[i]))
             raise InputError(
                 f"the model does not restore a codeword after {each.kind}, so {code.name} cannot be decoded "
                 f"to distance {code.d}: lower --correct. The word was {given}"
             )
+    return received, decoded
+
+
+def _decoder_words(
+    code: Code, part: Part, job: Job, damages: list[damage.Damage], random: Random
+) -> list[Word]:
+    received, decoded = decode_damaged(code, damages, random)
+    words = []
+    for each, word, answer, failed in zip(damages, received, decoded.words, decoded.failed, strict=True):
         # The hardware counts the symbols that it changed, and an erased one may have been right.
-        status = _FAILED if decoded.failed[i] else int((answer != received[i]).sum()) << 1
+        status = _FAILED if failed else int((answer != word).sum()) << 1
+        given = job.show(word.tolist())
         words.append(Word(each.kind, given, _output(code, part, job, answer, status), status, each.erased))
     return words
 

@@ -8,7 +8,8 @@ from functools import partial
 from typing import Any
 
 from hwgen._errors import InputError, ToolError
-from hwgen.flow.checks import budget, vectors
+from hwgen.flow.checks import budget, plain_vectors, vectors
+from hwgen.flow.checks.bench.plain import PlainJob
 from hwgen.flow.checks.bench.words import Job
 from hwgen.flow.checks.exhaustive import exhaust, result_name, workloads
 from hwgen.flow.checks.formal import TIME_LIMIT, prove
@@ -90,7 +91,7 @@ def verify_part(
 ) -> dict[str, Any]:
     """One part's share of `verify`. It stores nothing."""
     find_simulator(sim)
-    job = vectors.make_job(core, part, words, seed, sim)
+    job = (plain_vectors if part.is_plain else vectors).make_job(core, part, words, seed, sim)
     log.info("simulating %s on %s", part.top, sim)
     outcome = run_bench(core, part, job, sim)
     if "failure" not in outcome:
@@ -103,7 +104,9 @@ def verify_part(
     return {"top": part.top, "passed": "failure" not in outcome, **outcome}
 
 
-def _tried(job: Job) -> dict[str, Any]:
-    different = {word.identity: word for word in job.words}.values()
-    kinds = Counter(word.kind.removesuffix(", at the ends") for word in different)
+def _tried(job: Job | PlainJob) -> dict[str, Any]:
+    different = {word.identity: word.kind for word in job.words}.values()
+    kinds = Counter(kind.removesuffix(", at the ends") for kind in different)
+    if isinstance(job, PlainJob):
+        return {"interface": "plain", "kinds": dict(kinds), "every_position": job.hits_every_position}
     return {"kinds": dict(kinds), "resets": job.resets, "misframed": len(job.misframed)}

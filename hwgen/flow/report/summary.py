@@ -76,11 +76,15 @@ def _describe_bench(result: dict[str, Any]) -> list[str]:
         )
         tried = [f"{_span(weights)} errors"] if weights else []
         tried += ["erasures"] if any("erasure" in kind for kind in part["kinds"]) else []
-        tried += ["stalls", "wrong tlast", f"{part['resets']} resets"]
+        if part.get("interface") == "plain":
+            tried += ["an error at every position"] if part["every_position"] else []
+            tried += ["en_i coming and going"] if part["measured"]["latency"] else []
+        else:
+            tried += ["stalls", "wrong tlast", f"{part['resets']} resets"]
         lint = "; lint clean" if part.get("lint_clean") else ""
         # Release 0.1.0 counted a word each time that it was sent.
         right = plural(part["words"], "different word" if "frames" in part else "frame")
-        lines.append(f"  {part['top']}: {right} right, with {', '.join(tried)}{lint}")
+        lines.append(f"  {part['top']}: {right} right{', with ' * bool(tried)}{', '.join(tried)}{lint}")
         lines += [f"    {line}" for line in _describe_tables(part["tables"])] if "tables" in part else []
     if verdict == "verified" and result["simulator"] == "verilator":
         lines.append(
@@ -152,6 +156,8 @@ def _describe_native_run(name: str, result: dict[str, Any]) -> list[str]:
 
 def _describe_proof(result: dict[str, Any]) -> list[str]:
     parts = _parts(result).values()
+    if any(part.get("interface") == "plain" for part in parts):
+        return _describe_plain_proof(result)
     bounded = any(each["status"] == "bounded" for part in parts for each in part["properties"].values())
     verdict = "FAILED the proof" if not result["passed"] else "partly proved" if bounded else "proved"
     lines = [f"{verdict}, by SymbiYosys with the ABC of yosys {result['tools']['yosys']}"]
@@ -168,6 +174,25 @@ def _describe_proof(result: dict[str, Any]) -> list[str]:
                 "failed": f"FAIL in clock {depth}{trace}",
             }
             lines.append(f"    {each['claim']}: {outcome[each['status']]}")
+    return lines
+
+
+def _describe_plain_proof(result: dict[str, Any]) -> list[str]:
+    parts = _parts(result).values()
+    is_whole = all(each["status"] == "proved" for part in parts for each in part["properties"].values())
+    verdict = "proved for all data" if is_whole else "the proof is UNFINISHED"
+    verdict = verdict if result["passed"] else "FAILED the proof"
+    lines = [f"{verdict}, on the gates of yosys {result['tools']['yosys']}"]
+    for part in parts:
+        lines += [f"  {part['top']}:"] if part["properties"] else _failure(part)
+        for each in part["properties"].values():
+            if each["status"] == "proved":
+                lines.append(f"    {each['claim']}: proved, by {each['method']}")
+            elif each["status"] == "undecided":
+                lines.append(f"    {each['claim']}: UNDECIDED within the --time-limit")
+            else:
+                lines.append(f"    {each['claim']}: FAIL: {'; '.join(each['faults'])}")
+                lines += [f"      {name + ':':<13}{shown}" for name, shown in each["counterexample"].items()]
     return lines
 
 

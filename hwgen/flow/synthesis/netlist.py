@@ -27,6 +27,8 @@ def with_port_registers(part: Part) -> str:
 
 def adapter_ports(part: Part) -> list[Port]:
     """So that one checker fits every part, each gets both tuser ports and an active-high `rst`."""
+    if part.is_plain:
+        return part.ports
     return replace(
         part, role="decoder", options=replace(part.options, erasures=True, reset="sync-high")
     ).ports
@@ -41,6 +43,7 @@ def adapter(name: str, parts: Mapping[str, Part]) -> str:
             ports.append(f"{'input' if port.is_input else 'output'} [{port.bits - 1}:0] {prefix}{port.name}")
             if not port.is_input and port.name not in nets:
                 body.append(f"assign {prefix}{port.name} = {port.bits}'d0;")
-        nets[part.reset.name] = "!" * is_reset_low(part.options) + f"{prefix}rst"
+        if not part.is_plain:
+            nets[part.reset.name] = "!" * is_reset_low(part.options) + f"{prefix}rst"
         body.append(f"{part.top} {part.role}({', '.join(f'.{port}({net})' for port, net in nets.items())});")
     return "\n".join([f"module {name}({', '.join(ports)});", *body, "endmodule", ""])

@@ -31,6 +31,7 @@ using std::to_string;
 struct Job {
   uint32_t n, k, bits, d, span, cycles, erasures, keeps, message_only;
   uint32_t width, lane_bits, keep_bits, last_bytes, id_bits, padding_ones;
+  uint32_t plain, stages;  // a plain core's width is n
   Symbols places;  // of each lane, in the order sent
   Symbols information, parity, mask;
   Symbols rows;  // the parity of each bit of the message
@@ -45,7 +46,7 @@ struct Job {
       return values;
     };
     for (uint32_t* field : {&n, &k, &bits, &d, &span, &cycles, &erasures, &keeps, &message_only, &width, &lane_bits,
-                            &keep_bits, &last_bytes, &id_bits, &padding_ones})
+                            &keep_bits, &last_bytes, &id_bits, &padding_ones, &plain, &stages})
       *field = take(1)[0];
     places = take(width);
     information = take(k), parity = take(n - k), mask = take(n), rows = take(size_t{k} * bits * (n - k));
@@ -239,7 +240,9 @@ string describe(const Word& word) {
   return text;
 }
 
+// A status is m_axis_tuser, or else corrected_o above failed_o.
 string status_text(uint32_t status) {
+  if (job.plain) return status == 3 ? "corrected and failed" : status == 2 ? "corrected" : status ? "failed" : "clean";
   return status == 1 ? "failure" : (status & 1 ? "failure and " : "") + to_string(status >> 1) + " changed";
 }
 
@@ -261,6 +264,7 @@ string judge(Word& word, const Symbols& got, uint32_t status) {
   uint32_t wanted = fails;
   if (!fails && !job.encoder)
     for (size_t i = 0; i < job.n; i++) wanted += 2 * (word.codeword[i] != word.given[i]);
+  if (job.plain) wanted = std::min(wanted, 2u);
   const bool any_data = fails && !job.keeps;
   const Symbols expected = job.output_of(fails ? word.given : word.codeword);
   if (status == wanted && (any_data || got == expected)) return "";
@@ -271,7 +275,8 @@ string judge(Word& word, const Symbols& got, uint32_t status) {
       wrong++;
     }
   if (status != wanted)
-    text += (text.empty() ? "" : "; ") + ("m_axis_tuser says " + status_text(status)) + ", not " + status_text(wanted);
+    text += string(text.empty() ? "" : "; ") + (job.plain ? "the flags say " : "m_axis_tuser says ") +
+            status_text(status) + ", not " + status_text(wanted);
   return text + describe(word) + "\nexpected: " + (any_data ? "(any data)" : show(expected)) + "\ngot:      " + show(got);
 }
 
@@ -312,6 +317,11 @@ class Bus {
     }
     return true;
   }
+  Symbols read() {
+    Symbols lanes;
+    all([&](size_t, uint32_t lane) { return lanes.push_back(lane), true; });
+    return lanes;
+  }
 };
 
 // A port of `count` single bits, the lowest first.
@@ -349,13 +359,34 @@ auto& port_or(Vpair& pair, Get get) {
         flags(PORT(part##m_axis_tkeep), job.keep_bits), flags(PORT(part##m_axis_tid), job.id_bits)            \
   }
 
+// A plain core's port of `count` symbols.
+template <class Port>
+Bus symbols(Port& port, uint32_t count) {
+  Symbols places(count);
+  std::iota(places.begin(), places.end(), 0);
+  if (job.places[0]) std::reverse(places.begin(), places.end());
+  return Bus(port, job.bits, places);
+}
+
+struct PlainPorts {
+  CData &clk, &enable, &corrected, &failed;
+  Bus in, word, data, syndrome;
+};
+
+#define PLAIN_PORTS(part, in, length)                                                                         \
+  PlainPorts {                                                                                                \
+    PORT(part##clk), PORT(part##en_i), PORT(part##corrected_o), PORT(part##failed_o),                         \
+        symbols(PORT(part##in), length), symbols(PORT(part##word_o), job.n), symbols(PORT(part##data_o), job.k), \
+        symbols(PORT(part##syndrome_o), job.n - job.k)                                                        \
+  }
+
 // ---- The run ----
 
 std::atomic<uint64_t> words_done, clocks_done;
 
-// Sends `count` words through a freshly reset part. One stretch of clocks in eight has gaps and stalls.
+// Sends `count` words through a freshly reset stream part. One stretch of clocks in eight has gaps and stalls.
 template <class Source>
-string run_block(VerilatedContext& context, Vpair& pair, Source source, uint64_t count, Random random) {
+string run_stream(VerilatedContext& context, Vpair& pair, Source source, uint64_t count, Random random) {
   Ports ports = job.encoder ? PORTS(encoder_) : PORTS(decoder_);
   auto tick = [&] { ports.clk = 0, pair.eval(), ports.clk = 1, pair.eval(); };
   ports.rst = 1, ports.s_valid = 0, tick(), ports.rst = 0, pair.eval();
@@ -422,6 +453,47 @@ string run_block(VerilatedContext& context, Vpair& pair, Source source, uint64_t
   return "";
 }
 
+// What is wrong with a plain part's outputs, or nothing.
+string judge_plain(Word& word, PlainPorts& ports) {
+  const Symbols got = ports.word.read();
+  if (job.encoder) return judge(word, got, 0);
+  const uint32_t status = ports.corrected << 1 | ports.failed;
+  const bool any_data = ports.failed && !job.keeps;
+  if (string wrong = judge(word, got, status); !wrong.empty()) return wrong;
+  const auto is_message = [&](size_t i, uint32_t symbol) {
+    return symbol == (got[job.information[i]] ^ job.mask[job.information[i]]);
+  };
+  if (!any_data && !ports.data.all(is_message)) return "data_o is not the message of word_o" + describe(word);
+  if (ports.syndrome.all([](size_t, uint32_t symbol) { return !symbol; }) == !status) return "";
+  return (status ? "syndrome_o is zero for no codeword" : "syndrome_o is not zero for a codeword") + describe(word);
+}
+
+// Sends `count` words through a plain part. In one stretch of clocks in eight, en_i comes and goes.
+template <class Source>
+string run_plain(VerilatedContext& context, Vpair& pair, Source source, uint64_t count, Random random) {
+  PlainPorts ports = job.encoder ? PLAIN_PORTS(encoder_, data_i, job.k) : PLAIN_PORTS(decoder_, word_i, job.n);
+  std::deque<Word> inside;
+  uint64_t clock = 0;
+  for (uint64_t moves = 0, left = count; left; clock++) {
+    ports.enable = !job.stages || clock / (2 * job.span) % 8 != 1 || random() & 1;
+    const bool sends = ports.enable && moves < count;
+    if (sends) source.advance(), inside.push_back(source.make(random));
+    ports.in.drive([&](size_t i) { return sends ? inside.back().given[i] : random.symbol(); });
+    ports.clk = 0, pair.eval();
+    if (context.gotFinish()) return "the Verilog stopped the simulation";
+    // The oldest word shows from its last move until the next, whatever the inputs do.
+    if (moves >= job.stages) {
+      if (string wrong = judge_plain(inside.front(), ports); !wrong.empty()) return wrong;
+      if (ports.enable) inside.pop_front(), left--, words_done.fetch_add(1, std::memory_order_relaxed);
+    }
+    if (job.stages) ports.clk = 1, pair.eval();
+    moves += ports.enable;
+    if (clock % 256 == 255) clocks_done.fetch_add(256, std::memory_order_relaxed);
+  }
+  clocks_done += clock % 256;
+  return "";
+}
+
 [[noreturn]] void finish(const string& failure) {
   for (size_t at = 0, end; at < failure.size(); at = end + 1) {
     end = std::min(failure.find('\n', at), failure.size());
@@ -455,7 +527,7 @@ template <class Source>
       Vpair pair(&context);
       pair.eval();  // draws the noise for what is not initialised, from a generator that threads would share
       lock.unlock();
-      const string wrong = run_block(context, pair, start, count, random);
+      const string wrong = (job.plain ? run_plain<Source> : run_stream<Source>)(context, pair, start, count, random);
       lock.lock();
       if (!wrong.empty() && block < failed_block) failure = wrong, failed_block = block;
     }

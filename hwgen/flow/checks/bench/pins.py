@@ -1,68 +1,14 @@
-"""One clock at a core's ports, with the rules that hold in every clock."""
+"""One clock at a stream core's ports, with the rules that hold in every clock."""
 
 from __future__ import annotations
 
-import os
-import signal
 from collections.abc import Sequence
 from random import Random
-from typing import NamedTuple, Protocol
 
-from .words import Beat, Job
-
-STUCK_SECONDS = float(os.environ.get("STUCK_SECONDS", 20))
-"""The processor time that one clock may take."""
-_BEAT_PORTS = ("s_axis_tdata", "s_axis_tuser", "s_axis_tlast", "s_axis_tkeep", "s_axis_tid")
-"""The port for each field of a `Beat`."""
+from .wires import Mismatch, Wires, check_ports
+from .words import BEAT_PORTS, Beat, Job, Outputs
 
 Trace = list[tuple[int, ...]]
-
-
-class Mismatch(AssertionError):
-    """The core broke its contract."""
-
-
-class Outputs(NamedTuple):
-    """A port that the core lacks reads as 0."""
-
-    s_axis_tready: int = 0
-    m_axis_tvalid: int = 0
-    m_axis_tdata: int = 0
-    m_axis_tlast: int = 0
-    frame_error: int = 0
-    m_axis_tuser: int = 0
-    m_axis_tkeep: int = 0
-    m_axis_tid: int = 0
-
-    @property
-    def payload(self) -> tuple[int, ...]:
-        """What must hold still under a stall."""
-        status = self.m_axis_tuser * self.m_axis_tlast
-        return self._replace(s_axis_tready=0, frame_error=0, m_axis_tuser=status)
-
-
-class Wires(Protocol):
-    """A core in a simulator."""
-
-    widths: dict[str, int]
-    """Of those of the job's ports that it has."""
-
-    async def cycle(self, inputs: Sequence[int]) -> tuple[Outputs, Outputs]:
-        """Lower the clock, drive the `input_ports`, and raise it. The outputs before that edge, and after."""
-
-
-def input_ports(job: Job) -> tuple[str, ...]:
-    """A core may lack some of them."""
-    return job.reset_port, "s_axis_tvalid", "m_axis_tready", *_BEAT_PORTS
-
-
-def watch(times: float) -> None:
-    """End the process after so many `times` STUCK_SECONDS more, or with 0 never.
-
-    A loop with no delay would stop the simulator's time, so nothing but a signal could.
-    """
-    if hasattr(signal, "setitimer"):
-        signal.setitimer(signal.ITIMER_PROF, times * STUCK_SECONDS)
 
 
 class Pins:
@@ -72,25 +18,26 @@ class Pins:
     """
 
     def __init__(self, wires: Wires, job: Job) -> None:
-        for port, width in job.ports.items():
-            if wires.widths.get(port) != width:
-                raise Mismatch(f"there is no port {port} of width {width}")
+        check_ports(wires, job)
         self.clocks = 0
         self.outputs = Outputs()
         """What the core shows now."""
         self.trace: Trace | None = None
         """While this is a list, each clock adds its inputs and outputs to it."""
         self._wires, self._job, self._noise = wires, job, Random(0)
-        self._beat_widths = [job.ports.get(port, 0) for port in _BEAT_PORTS]
+        self._beat_widths = [job.ports.get(port, 0) for port in BEAT_PORTS]
 
     async def clock(self, beat: Beat | None, ready: bool, reset: bool = False) -> None:
         """One clock in which `beat` is offered. With none, the input bus carries noise."""
         job, before = self._job, self.outputs
         fields = beat or map(self._noise.getrandbits, self._beat_widths)
         inputs = (reset == job.reset_level, beat is not None, ready, *fields)
-        low, after = await self._wires.cycle(inputs)
+        low, high = await self._wires.cycle(inputs)
+        after = Outputs._make(high)
         if self.clocks and reset and job.is_reset_asynchronous:
-            _check_quiet(low, f"though {job.reset_port} has fallen: the reset is not asynchronous")
+            _check_quiet(
+                Outputs._make(low), f"though {job.reset_port} has fallen: the reset is not asynchronous"
+            )
         elif self.clocks and low != before:
             port = next(port for port, a, b in zip(Outputs._fields, before, low, strict=True) if a != b)
             raise Mismatch(f"{port} changed between rising edges: an input reaches it without a register")
@@ -108,9 +55,7 @@ class Pins:
 
     def by_port(self, trace: Trace) -> dict[str, Sequence[int]]:
         """The value of each port but the clock, in each clock of a trace."""
-        columns = dict(
-            zip((*input_ports(self._job), *Outputs._fields), zip(*trace, strict=True), strict=True)
-        )
+        columns = dict(zip((*self._job.inputs, *self._job.outputs), zip(*trace, strict=True), strict=True))
         return {port: columns[port] for port in self._job.ports if port != "clk"}
 
 

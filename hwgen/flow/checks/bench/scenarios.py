@@ -1,18 +1,16 @@
-"""What a core is put through, on whichever simulator."""
+"""What a stream core is put through, on whichever simulator."""
 
 from __future__ import annotations
 
-import json
-import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import cycle
 from math import ceil
-from pathlib import Path
 from typing import Any
 
-from .pins import Mismatch, Pins, Wires, watch
+from .pins import Pins
 from .scoreboard import Pattern, Scoreboard, always, never
-from .words import Job, Word
+from .wires import Mismatch, Wires, show_progress
+from .words import Job
 
 
 class Scenarios:
@@ -20,7 +18,7 @@ class Scenarios:
 
     def __init__(self, wires: Wires, job: Job) -> None:
         self.job, self.pins = job, Pins(wires, job)
-        self.board = Scoreboard(self.pins, job, self._progress)
+        self.board = Scoreboard(self.pins, job, lambda: show_progress(self.name, len(self.board.words)))
         self.random, self.words = self.board.random, cycle(job.words)
         self.name = "the first reset"
         self.measured: dict[str, Any] = {"latency": 0}
@@ -40,6 +38,14 @@ class Scenarios:
             self.name = scenario.__name__.replace("_", " ")
             await scenario()
             await self.board.settle()
+
+    def report(self) -> dict[str, Any]:
+        counts = {"words": len(self.board.words), "frames": self.board.frames, "clocks": self.pins.clocks}
+        return counts | {"measured": self.measured}
+
+    def describe(self) -> list[str]:
+        """Where the run is, as lines to show."""
+        return [f"during:   {self.name}, at clock {self.pins.clocks}", *self.board.describe()]
 
     async def lone_words(self) -> None:
         for index in range(self.job.lone):
@@ -168,10 +174,6 @@ class Scenarios:
 
         return pattern
 
-    def _progress(self) -> None:
-        if "REPORT" in os.environ:  # whoever asked for that decides how much of this to show
-            print(f"progress: {self.name}, {len(self.board.words)} words right so far", flush=True)
-
 
 def _waveform(ports: dict[str, Sequence[int]], most: int = 160) -> dict[str, Any]:
     """A word's passage, port by port. Of a long one, only the clocks around its first and last beats."""
@@ -184,26 +186,3 @@ def _waveform(ports: dict[str, Sequence[int]], most: int = 160) -> dict[str, Any
             marks += [moved[0], moved[-1]]
         clocks = sorted({i for mark in marks for i in clocks[max(mark - 16, 0) : mark + 17]})
     return {"clocks": clocks, "ports": {port: [f"{ports[port][i]:x}" for i in clocks] for port in ports}}
-
-
-async def run_job(connect: Callable[[Job], Wires]) -> None:
-    """The variable VECTORS names the file of the job. REPORT, if set, names one that takes the outcome."""
-    record = json.loads(Path(os.environ["VECTORS"]).read_text())
-    job = Job(**record | {key: [Word(**word) for word in record[key]] for key in ("words", "misframed")})
-    bench = None
-    report: dict[str, Any] = {}
-    try:
-        bench = Scenarios(connect(job), job)
-        await bench.run()
-        report = {"words": len(bench.board.words), "frames": bench.board.frames}
-        report |= {"clocks": bench.pins.clocks, "measured": bench.measured}
-    except Mismatch as mismatch:
-        lines = [str(mismatch)]
-        if bench:
-            lines += [f"during:   {bench.name}, at clock {bench.pins.clocks}", *bench.board.describe()]
-        report = {"failure": "\n".join(lines)}
-        raise Mismatch(report["failure"]) from None
-    finally:
-        watch(0)
-        if report and "REPORT" in os.environ:
-            Path(os.environ["REPORT"]).write_text(json.dumps(report))

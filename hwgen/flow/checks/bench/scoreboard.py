@@ -7,8 +7,9 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from random import Random
 
-from .pins import Mismatch, Outputs, Pins
-from .words import Beat, Job, Word
+from .pins import Pins
+from .wires import Mismatch
+from .words import Beat, Job, Outputs, Word
 
 FRAME_ERROR_CLOCKS = 16
 """How soon frame_error must follow its beat, not counting clocks in which the output is stalled."""

@@ -16,6 +16,29 @@ class Beat(NamedTuple):
     tid: int
 
 
+BEAT_PORTS = ("s_axis_tdata", "s_axis_tuser", "s_axis_tlast", "s_axis_tkeep", "s_axis_tid")
+"""The port for each field of a `Beat`."""
+
+
+class Outputs(NamedTuple):
+    """A port that the core lacks reads as 0."""
+
+    s_axis_tready: int = 0
+    m_axis_tvalid: int = 0
+    m_axis_tdata: int = 0
+    m_axis_tlast: int = 0
+    frame_error: int = 0
+    m_axis_tuser: int = 0
+    m_axis_tkeep: int = 0
+    m_axis_tid: int = 0
+
+    @property
+    def payload(self) -> tuple[int, ...]:
+        """What must hold still under a stall."""
+        status = self.m_axis_tuser * self.m_axis_tlast
+        return self._replace(s_axis_tready=0, frame_error=0, m_axis_tuser=status)
+
+
 @dataclass(frozen=True)
 class Word:
     """An input and the right answer. Symbols are written as in a word file."""
@@ -69,6 +92,18 @@ class Job:
     words: list[Word]
     misframed: list[Word]
     """Under tlast framing, words with beats dropped or added. Otherwise, words to send with a wrong tlast."""
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return self.reset_port, "s_axis_tvalid", "m_axis_tready", *BEAT_PORTS
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        return Outputs._fields
+
+    @property
+    def warm_up(self) -> int:
+        return 1  # the first reset
 
     @property
     def width(self) -> int:
