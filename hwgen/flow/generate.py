@@ -64,7 +64,8 @@ def generate(
     core = Core(folder, manifest, sources)
     vars(core)["code"] = code  # no need to build it again
     if options.interface == "plain":
-        ledger.write(folder, sources | {MANIFEST: to_json(manifest | {"tables": tables}).encode()})
+        files = sources | companions(core)
+        ledger.write(folder, files | {MANIFEST: to_json(manifest | {"tables": tables}).encode()})
         return core
     manifest["datasheet"], manifest["tables"] = facts(core, components), tables
     files = sources | companions(core) | {MANIFEST: to_json(manifest).encode()}
