@@ -279,7 +279,8 @@ def test_bad_input_is_named(family, options, message):
         ("cauchy", {"q": 1 << 16, "k": 5}),
         ("cyclic", {"n": 7, "generator": "x^999999999+1"}),
         ("cyclic", {"n": 7, "zeros": "1..99999999999"}),
-        ("linear", {"check_matrix": [[1] * 4097]}),
+        ("linear", {"check_matrix": [[1] * 65537]}),
+        ("linear", {"check_matrix": [[1] * 20000] * 256}),
     ],
 )
 def test_limits(family, options):

@@ -180,7 +180,7 @@ def test_files_that_users_have(option, name, outcome):
         (ALIST.replace("4 5 6 7", ""), "cut short"),
         (ALIST + "\n1 2", "more entries than its weights say"),
         (ALIST.replace("7 3", "7 3 4"), "give --q 4"),
-        (ALIST.replace("7 3", "7 5000"), "5000 columns"),
+        (ALIST.replace("7 3", "7 70000"), "70000 columns"),
         ("01496E\n02F20B", "write 0x before hex"),
         ("7'h5G\n7'h66", "line 1: .* is no mask"),
         ("Ox55\n0x66\n0x78", "line 1: 'Ox55' is no mask"),

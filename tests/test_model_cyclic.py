@@ -101,10 +101,10 @@ def test_bch_stops_at_its_bose_distance_unless_asked():
     agree(true, erasures=True)
 
 
-def test_shortening_that_raises_the_radius_is_decoded_by_trapping():
+def test_shortening_that_raises_the_radius_is_decoded_as_a_linear_code():
     code = load("cyclic", n=15, zeros=[1, 7], shorten=5)
-    assert code.t > code.parent_t and choose_method(code) == "trap"
-    agree(code, ("auto",), erasures=True)
+    assert code.t > code.parent_t and choose_method(code) == "lookup"
+    agree(code, ("auto", "trap"), erasures=True)
 
 
 @pytest.mark.parametrize(("n", "t"), [(4200, 8), (65535, 12)])

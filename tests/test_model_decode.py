@@ -24,8 +24,8 @@ def test_trapping_random_linear_codes(q, n, checks, seed):
     rng = np.random.default_rng(seed)
     code = random_code(q, n, checks, rng)
     words, erased = brute_force.noisy_words(code, 300, rng, erasures=seed % 2)
-    assert choose_method(code) == "trap"
-    brute_force.assert_agrees(code, decode(code, words, erased), words, erased)
+    assert choose_method(code) == ("trap" if code.t > 1 + (q == 2) else "lookup")
+    brute_force.assert_agrees(code, decode(code, words, erased, "trap"), words, erased)
 
 
 def test_trapping_the_five_errors_of_qr47():

@@ -46,7 +46,8 @@ def no_singular(monkeypatch):
 def test_every_method_agrees_with_brute_force(name, erasures, no_singular):
     code = load(name)
     words, erased = sample(code, 36, erasures)
-    for method in sorted(set(METHODS) - {"berlekamp", "frequency"}):  # those are for Cauchy codes
+    others = {"berlekamp", "frequency", "lookup"}  # for Cauchy codes, and for one or two errors
+    for method in sorted(set(METHODS) - others):
         brute_force.assert_agrees(code, decode(code, words, erased, method), words, erased)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from hwgen._integers import ceil_div
 from hwgen.algebra.field import Array, Field
 from hwgen.algebra.matrix import row_reduce
-from hwgen.codes import weights
+from hwgen.codes import light_words, weights
 from hwgen.codes.bounds import Bound, Distance, packing_bound
 from hwgen.codes.code import Code
 
@@ -19,12 +19,15 @@ _MATRIX_CELLS = 1 << 23
 _REDUCTION_STEPS = 1 << 25
 
 
-def minimum_distance(code: Code, bound: Bound, cyclic: bool = False) -> Distance:
-    """Search the code, or count the weights of its dual if that is small."""
+def minimum_distance(code: Code, bound: Bound, *, cyclic: bool = False, shifts: bool = False) -> Distance:
+    """Search the code, or count the weights of its dual if that is small.
+
+    `shifts` says that the words are the multiples of a polynomial, as a `cyclic` code's also are.
+    """
     field, n, k, checks = code.field, code.n, code.k, code.n - code.k
     most = packing_bound(n, k, field.order)
     known = Distance(bound.raised_to(1), most - (most - bound.residue) % bound.period, bound.source)
-    if known.exact or k * checks * field.m > _MATRIX_CELLS:
+    if known.exact or k * checks > _MATRIX_CELLS:
         return known
     dual_steps = 4 * field.order**checks * weights.packed_size(field, n)
     dual_cells = field.order ** (checks - checks // 2) * n
@@ -32,6 +35,10 @@ def minimum_distance(code: Code, bound: Bound, cyclic: bool = False) -> Distance
         counts = weights.macwilliams(weights.weight_distribution(field, code.check_matrix), field.order)
         least = next(w for w, count in enumerate(counts) if w and count)
         return Distance(least, least, "computed from the dual's weights")
+    if checks < k:
+        known = light_words.search(field, code.check_matrix, known, bound, shifts=shifts or cyclic)
+    if known.exact or k * checks * field.m > _MATRIX_CELLS:
+        return known
     return _brouwer_zimmermann(field, code.parity_matrix, known, bound, cyclic)
 
 

@@ -19,6 +19,7 @@ Reals = NDArray[np.float64]
 
 _STEPS = 1 << 26  # machine words compared
 _CELLS = 1 << 23
+_MACWILLIAMS_BITS = 1 << 25  # in all the counts that follow from the dual's
 _COUNT_BITS = 1 << 16  # in one count of a maximum distance separable code
 
 
@@ -65,7 +66,9 @@ def _counts(code: Code, size: int) -> Iterator[int] | None:
     if code.family in ("rs", "cauchy"):
         return _separable(n, k, q) if size * code.symbol_bits <= _COUNT_BITS else None
     rows = min(k, n - k)
-    if q**rows * weights.packed_size(field, n) > _STEPS or q ** (rows - rows // 2) * n > _CELLS:
+    is_small = q**rows * weights.packed_size(field, n) <= _STEPS and q ** (rows - rows // 2) * n <= _CELLS
+    is_quick = weights.is_transformed(field, n) and q**rows <= _STEPS and size * n <= _MACWILLIAMS_BITS
+    if not (is_small or is_quick):
         return None
     if rows < k:
         return weights.macwilliams(weights.weight_distribution(field, code.check_matrix), q)

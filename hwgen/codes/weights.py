@@ -13,6 +13,8 @@ from hwgen.algebra.field import Array, Field
 
 Packed = NDArray[np.uint64]
 _BLOCK = 1 << 16  # pairs at a time, to stay in the processor's cache
+_BLOCK_BITS = 6
+_DIRECT_LENGTH = 256  # up to which comparing packed words is as quick as a transform
 
 
 def packed_size(field: Field, length: int) -> int:
@@ -57,9 +59,48 @@ def distances(left: Packed, right: Packed) -> Iterator[NDArray[np.integer]]:
 def weight_distribution(field: Field, rows: Array) -> list[int]:
     """How many combinations of `rows` have each weight."""
     length, half = rows.shape[1], len(rows) // 2
+    if is_transformed(field, length):
+        return _by_hadamard(rows)
     left, right = (pack(field, _span(field, part)) for part in (rows[:half], rows[half:]))
     blocks = (np.bincount(block.ravel(), minlength=length + 1) for block in distances(left, right))
     return sum(blocks, np.zeros(length + 1, np.int64)).tolist()
+
+
+def is_transformed(field: Field, length: int) -> bool:
+    """Whether `weight_distribution` takes a time that does not depend on the length."""
+    return field.order == 2 and length > _DIRECT_LENGTH
+
+
+def _by_hadamard(rows: Array) -> list[int]:
+    """A combination u has weight (n - Σ (-1)^(u·c)) / 2 over the columns c: a Walsh-Hadamard transform.
+
+    The low bits of u go through the butterflies, for a block of values of its high bits at a time.
+    """
+    (count, length), counts = rows.shape, np.zeros(2 * rows.shape[1] + 1, np.int64)
+    low = min(count, length.bit_length())
+    block = min(count - low, _BLOCK_BITS)
+    columns = (rows << np.arange(count)[:, None]).sum(axis=0)
+    narrow = np.min_scalar_type(-2 * length - 1)
+
+    def signs(u: Array | int) -> Array:
+        return (1 - 2 * (np.bitwise_count(columns[:, None] & u) & 1).astype(np.int8)).astype(narrow)
+
+    # Columns that share their low bits are added in turns, in each of which no place is written twice.
+    turns, left = [], np.arange(length)
+    while len(left):
+        at, first = np.unique(columns[left] % (1 << low), return_index=True)
+        turns.append((at, left[first]))
+        left = np.delete(left, first)
+    within = signs(np.arange(1 << block) << low)
+    for high in range(0, 1 << count, 1 << low + block):
+        terms, sums = within * signs(high), np.zeros((1 << low, 1 << block), narrow)
+        for at, chosen in turns:
+            sums[at] += terms[chosen]
+        for bit in range(low):
+            even, odd = sums.reshape(-1, 2, 1 << block + bit).transpose(1, 0, 2)
+            even[:], odd[:] = even + odd, even - odd
+        counts += np.bincount((length - sums).ravel(), minlength=len(counts))
+    return counts[::2].tolist()
 
 
 def macwilliams(dual_weights: list[int], q: int) -> Iterator[int]:

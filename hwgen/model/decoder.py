@@ -20,6 +20,7 @@ from hwgen.codes import CauchyCode, Code, CyclicCode
 from hwgen.model.cauchy import Berlekamp, Frequency
 from hwgen.model.cyclic import Ifbma, Locator
 from hwgen.model.erasures import fills
+from hwgen.model.lookup import Lookup
 from hwgen.model.newton import Groebner, Newton
 from hwgen.model.quadratic.solver import Quadratic
 from hwgen.model.solver import TIME_LIMIT, Flags, Solver
@@ -31,12 +32,13 @@ _SOLVERS: dict[str, type[Solver]] = {
     "locator": Locator,
     "berlekamp": Berlekamp,
     "frequency": Frequency,
+    "lookup": Lookup,
     "trap": Trap,
     "newton": Newton,
     "groebner": Groebner,
     "quadratic": Quadratic,
 }
-_AUTO = ("ifbma", "berlekamp", "trap")  # the first that applies and is within its limits
+_AUTO = ("ifbma", "berlekamp", "lookup", "trap")  # the first that applies and is within its limits
 _AUTO_LINEAR = (*_AUTO, "quadratic")  # a code with no structure has nothing else to fall back on
 METHODS = ("auto", *_SOLVERS)
 

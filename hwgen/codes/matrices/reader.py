@@ -18,7 +18,8 @@ from hwgen.codes.notation import items, quote, spelled
 from hwgen.codes.numerals import symbol
 from hwgen.codes.text import Source
 
-MAX_COLUMNS = 4096
+MAX_COLUMNS = 1 << 16
+MAX_ENTRIES = 1 << 22
 MAX_ROWS = {"check_matrix": 256, "generator_matrix": 1024}
 MATRICES = tuple(MAX_ROWS)
 _MAX_CHARACTERS = 1 << 23
@@ -126,6 +127,8 @@ def _values(rows: list[Row], q: int, kind: str, source: Source) -> Matrix:
         entries = _entries(row, q)
         if len(entries) > MAX_COLUMNS:
             raise LimitError(f"{place}: {len(entries)} columns, and the limit is {MAX_COLUMNS}")
+        if not matrix:
+            _check_size(len(rows), len(entries), kind, source)
         for column, entry in enumerate(entries, 1):
             if entry not in values:
                 try:
@@ -168,3 +171,7 @@ def _check_size(rows: int, columns: int, kind: str, source: Source) -> None:
         raise LimitError(f"{source.name} has {rows} rows, and the limit is {MAX_ROWS[kind]}{way_out}")
     if columns > MAX_COLUMNS:
         raise LimitError(f"{source.name} has {columns} columns, and the limit is {MAX_COLUMNS}")
+    if rows * columns > MAX_ENTRIES:
+        raise LimitError(
+            f"{source.name} has {rows} rows of {columns} entries, and the limit is {MAX_ENTRIES:,} in all"
+        )
