@@ -16,7 +16,7 @@ from hwgen.flow.folder.core import Core
 from hwgen.flow.folder.part import Part
 from hwgen.flow.generate import generate
 from hwgen.flow.report.datasheet import diagram, waveform
-from hwgen.flow.report.datasheet.facts import _miscorrection
+from hwgen.flow.report.safety import miscorrection
 from hwgen.flow.results import check_parts, store
 from hwgen.interface.options import Options
 
@@ -160,9 +160,9 @@ def test_the_golay_code_miscorrects_every_odd_pattern(cores):
 
 
 def test_a_chance_may_be_too_small_for_a_float():
-    found = _miscorrection(codes.load("rs", n=1023, k=523))
+    found = miscorrection(codes.load("rs", n=1023, k=523))
     assert found["exact"] and re.fullmatch(r"\d\.\d\de-[4-9]\d\d", found["noise"])
-    assert not _miscorrection(codes.load("linux-nand-bch8-512"))["exact"]
+    assert not miscorrection(codes.load("linux-nand-bch8-512"))["exact"]
 
 
 def test_the_waveform_shows_a_word_being_corrected(verified):

@@ -11,10 +11,14 @@ from typing import TYPE_CHECKING, Any
 
 from hwgen._errors import InputError
 from hwgen.cli.arguments import add_code_arguments, add_hardware_arguments, code_from, options_from
-from hwgen.interface.options import Options, roles
+from hwgen.interface.options import Options, is_plain, roles
 
 if TYPE_CHECKING:
     from hwgen.codes import Code
+    from hwgen.rtl import Decoder, Encoder
+
+_MEMORY_FAMILIES = ("hamming", "secded", "dected")
+_BUILT_LUTS = 4000  # to find a depth is to build the logic, which is too slow for a larger runner-up
 
 
 def register(subparsers: Any) -> None:
@@ -57,6 +61,7 @@ def _info(args: argparse.Namespace) -> int:
     _section(title, [*parameters, *_further_parameters(code)])
     _section("\nNotes", code.notes)
     _section("\nDecoding plan", _plan(code, options))
+    _section("\nFaults that may go unnoticed", _safety(code, options))
     _section("\nHardware", _hardware(code, options))
     return 0
 
@@ -89,12 +94,15 @@ def _plan(code: Code, options: Options) -> Iterator[str]:
     from hwgen.codes.notation import format_runs
     from hwgen.formulas import choose_window
     from hwgen.formulas.search.orbits import MAX_ORBITS, count_orbits
+    from hwgen.model.lookup import Lookup
 
     if code.t == 0 and not options.erasures:
         yield "detection only: a word fails unless it is a codeword"
     elif not isinstance(code, CyclicCode) or (code.family == "rs" and code.extension):
         cauchy = f"one pass of the key equation on the {code.n - code.k} syndromes of a Cauchy code"
         linear = "error trapping over information sets; past its limits, the quadratic system in software"
+        if Lookup.applies(code):
+            linear = "the syndrome is looked up among the check matrix's columns"
         yield cauchy if code.family in ("rs", "cauchy") else linear
     else:
         window = choose_window(code, options.erasures)
@@ -106,7 +114,62 @@ def _plan(code: Code, options: Options) -> Iterator[str]:
         yield f"orbits of correctable patterns: {size} (formulas reach {MAX_ORBITS:,})"
 
 
+def _safety(code: Code, options: Options) -> Iterator[str]:
+    from hwgen.flow.report.safety import advise_mask, describe_miscorrection, miscorrection
+
+    yield describe_miscorrection(code, miscorrection(code))
+    if is_plain(options) or code.spec["code"] in _MEMORY_FAMILIES:
+        yield from advise_mask(code, options)
+
+
 def _hardware(code: Code, options: Options) -> Iterator[str]:
+    if is_plain(options):
+        yield from _plain_hardware(code, options)
+        return
+    yield from _stream_hardware(code, options)
+    if code.spec["code"] in _MEMORY_FAMILIES:
+        yield "that is a stream core: for a memory, pass --interface plain, a word at once with no handshake"
+
+
+def _plain_hardware(code: Code, options: Options) -> Iterator[str]:
+    from hwgen.rtl import Encoder, choices
+
+    if "decoder" in roles(options):
+        decoders = choices(code, options)
+        row = "{:<9}{:<10}{:>15}{:>13}".format
+        yield row("arch", "form", "LUTs, estimated", "logic depth")
+        for each in decoders:
+            is_built = each is decoders[0] or each.estimate <= _BUILT_LUTS
+            depth = max(each.record()["logic_depth"]) if is_built else "-"
+            figures = row(each.options.arch, _form(each.options), each.estimate, depth)
+            yield figures + "  (chosen)" * (each is decoders[0])
+        yield ""
+        yield from _stages("--stages", decoders[0])
+    if "encoder" in roles(options):
+        yield from [""] * ("decoder" in roles(options))
+        yield from _stages("--encoder-stages", Encoder(code, options))
+
+
+def _stages(flag: str, part: Decoder | Encoder) -> Iterator[str]:
+    from hwgen.flow.report.plain import describe_depths, useful_stages
+    from hwgen.rtl.shell.plain import PlainShell
+
+    design = part.design
+    assert isinstance(design, PlainShell)
+    yield from part.describe()
+    row = "{:>16}{:>12}  {}".format
+    yield row(flag, "flip-flops", "logic depth of each segment, in four-input LUTs")
+    for stages, segments in sorted((useful_stages(design) | {part.latency: design.segments}).items()):
+        depths = describe_depths([segment.depth for segment in segments])
+        figures = row(stages, sum(segment.flip_flops for segment in segments), depths)
+        yield figures + "  (chosen)" * (stages == part.latency)
+
+
+def _form(options: Options) -> str:
+    return "-" if options.form == "auto" else options.form
+
+
+def _stream_hardware(code: Code, options: Options) -> Iterator[str]:
     from hwgen.rtl import Encoder, choices
 
     if "decoder" not in roles(options):
@@ -123,9 +186,8 @@ def _hardware(code: Code, options: Options) -> Iterator[str]:
     yield row("arch", "form", "width", "clocks a word", "latency", "LUTs, estimated")
     for design in designs:
         chosen = design.options
-        form = "-" if chosen.form == "auto" else chosen.form
         figures = row(
-            chosen.arch, form, chosen.width, design.cycles_per_word, design.latency, design.estimate
+            chosen.arch, _form(chosen), chosen.width, design.cycles_per_word, design.latency, design.estimate
         )
         yield figures + "  (chosen)" * (design is designs[0])
     yield from designs[0].describe()

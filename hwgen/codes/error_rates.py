@@ -105,5 +105,11 @@ def log_noise_accepted(code: Code) -> float:
     return float(np.logaddexp.reduce(log_choose(code.n, w) + w * log(q - 1))) - (code.n - code.k) * log(q)
 
 
+def is_perfect(code: Code) -> bool:
+    """Whether every word lies within the radius of a codeword, so that decoding never fails."""
+    q = code.field.order
+    return bool(sum(comb(code.n, w) * (q - 1) ** w for w in range(code.t + 1)) == q ** (code.n - code.k))
+
+
 def _log_binomial(n: Array | int, k: Array, p: float) -> Reals:
     return log_choose(n, k) + k * log(p) + (n - k) * log1p(-p)

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from hwgen._plural import plural
+from hwgen.codes import Code
 from hwgen.flow.folder.core import Core
 from hwgen.flow.folder.manifest import roles_in
 from hwgen.flow.folder.names import DATASHEET, MANIFEST
 from hwgen.flow.folder.part import Part
+from hwgen.flow.report.plain import describe_word
+from hwgen.flow.report.safety import describe_miscorrection
 from hwgen.interface.ports import layout, reset_kind
 
 
@@ -19,15 +23,28 @@ def describe_core(core: Core) -> list[str]:
         first,
         *(f"  {line}" for line in rest),
         *core.manifest["design"],
-        *describe_ports(core.parts[0]),
-        *([f"framing: {risk}"] if (risk := describe_lost_beat(core)) else []),
+        *describe_ports(core.code, core.parts[0]),
+        *_describe_risks(core),
         f"wrote {core.folder}: {', '.join(core.sources)}, {MANIFEST}, {DATASHEET}, VHDL and a bench",
     ]
 
 
-def describe_ports(part: Part) -> list[str]:
+def _describe_risks(core: Core) -> Iterator[str]:
+    if not core.parts[0].is_plain:
+        if risk := describe_lost_beat(core):
+            yield f"framing: {risk}"
+    elif "decoder" in core.roles:
+        facts = core.manifest["datasheet"]
+        yield describe_miscorrection(core.code, facts["miscorrection"])
+        if core.code.mask is not None and facts["stuck_words"]:
+            yield f"stuck words: {facts['stuck_words']}"
+
+
+def describe_ports(code: Code, part: Part) -> list[str]:
     """What the options have made of the ports."""
     options = part.options
+    if part.is_plain:
+        return [f"{title}: {text}" for title, text in describe_word(code, options).items()]
     features = [layout(part.bus), *["tkeep"] * part.bus.has_keep]
     features += [f"a {options.id_bits}-bit tid"] if options.id_bits else []
     return [f"data: {'; '.join(features)}", f"{part.reset.name}: {reset_kind(options)}"]
@@ -121,6 +138,8 @@ def describe_synthesis(result: dict[str, Any]) -> list[str]:
             f"  {role}" + "".join(f"{'-' if part[key] is None else part[key]:>9}" for key in columns)
         )
     for role, part in parts.items():
+        if "conditions" in part:
+            lines.append(f"  the {role} is measured with {part['conditions']}")
         if "note" in part:
             lines.append(f"  the {role} is {part['note']}")
         if path := part.get("critical_path"):

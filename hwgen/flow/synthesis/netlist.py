@@ -6,23 +6,40 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from hwgen.flow.folder.part import Part
-from hwgen.interface.ports import CLOCK, Port, is_reset_low
+from hwgen.interface.ports import CLOCK, ENABLE, Port, is_reset_low
 
 TOP = "hwgen_harness"
 
 
 def with_port_registers(part: Part) -> str:
-    """The part with a register on every port, so that the logic next to the ports is timed too."""
+    """The part with a register on every port, so that the logic next to the ports is timed too.
+
+    A plain part is measured as a memory uses it: never held, and a decoder's word_o left open.
+    """
+    unused = {ENABLE: "1'b1"} | ({"word_o": ""} if part.role == "decoder" else {})
     ports, body = [f"input {CLOCK}"], []
     for port, width in part.inputs.items():
-        ports.append(f"input [{width - 1}:0] {port}_pin")
-        body += [f"reg [{width - 1}:0] {port};", f"always @(posedge {CLOCK}) {port} <= {port}_pin;"]
-    for port, width in part.outputs.items():
-        ports.append(f"output reg [{width - 1}:0] {port}_pin")
-        body += [f"wire [{width - 1}:0] {port};", f"always @(posedge {CLOCK}) {port}_pin <= {port};"]
-    links = ", ".join(f".{port}({port})" for port in (CLOCK, *part.inputs, *part.outputs))
+        if port not in unused:
+            ports.append(f"input [{width - 1}:0] {port}_pin")
+            body += [f"reg [{width - 1}:0] {port};", f"always @(posedge {CLOCK}) {port} <= {port}_pin;"]
+    outputs = {port: width for port, width in part.outputs.items() if port not in unused}
+    # Mapping depends on the order of the outputs. One register for a plain part's keeps that order fixed.
+    registers = {"outputs": list(outputs)} if part.is_plain else {port: [port] for port in outputs}
+    for name, held in registers.items():
+        ports.append(f"output reg [{sum(outputs[port] for port in held) - 1}:0] {name}_pin")
+        body += [f"wire [{outputs[port] - 1}:0] {port};" for port in held]
+        body.append(f"always @(posedge {CLOCK}) {name}_pin <= {{{', '.join(reversed(held))}}};")
+    links = ", ".join(f".{port.name}({unused.get(port.name, port.name)})" for port in part.ports)
     lines = [f"module {TOP}({', '.join(ports)});", *body, f"{part.top} {part.role}({links});", "endmodule"]
     return "\n".join(lines) + "\n"
+
+
+def conditions(part: Part) -> str | None:
+    """What `with_port_registers` leaves out of the figures, in words."""
+    if not part.is_plain:
+        return None
+    unused = [f"{ENABLE} high"] * (ENABLE in part.inputs) + ["word_o open"] * (part.role == "decoder")
+    return ", ".join(["a register on every port", *unused])
 
 
 def adapter_ports(part: Part) -> list[Port]:

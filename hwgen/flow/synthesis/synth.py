@@ -123,6 +123,8 @@ def _measure(core: Core, part: Part, fpga: Fpga, work: Path) -> dict[str, Any]:
     result = {"top": part.top, **counts, **timing}
     result |= {"cycles_per_word": part.cycles_per_word, "latency": part.latency}
     result |= {"mbit_s": None, "mbit_s_per_lut": None}
+    if conditions := netlist.conditions(part):
+        result["conditions"] = conditions
     if mhz := timing["mhz"]:
         rate = core.manifest["code"]["k"] * part.symbol_bits * mhz / part.cycles_per_word
         result |= {"mhz": round(mhz, 1), "mbit_s": round(rate, 1)}

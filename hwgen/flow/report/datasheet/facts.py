@@ -3,35 +3,53 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from decimal import Decimal, localcontext
-from math import exp
+from dataclasses import asdict
 from typing import Any
 
-from hwgen.codes import Code, error_rates
-from hwgen.codes.spectrum import spectrum
+from hwgen.codes.error_rates import is_perfect
 from hwgen.flow.folder.core import Core
 from hwgen.flow.report.datasheet.diagram import SINK, SOURCE
+from hwgen.flow.report.plain import describe_word
+from hwgen.flow.report.safety import describe_stuck_words, miscorrection
 from hwgen.rtl.algebraic.datapath import AlgebraicDecoder
+from hwgen.rtl.base.stream import Datapath
 from hwgen.rtl.base.timing import INPUT, Pipeline
+from hwgen.rtl.shell.axis import StreamShell
 from hwgen.rtl.shell.component import CoreComponent
-
-_BEYOND = 4  # the weights past the radius that get a chance of miscorrection
+from hwgen.rtl.shell.plain import PlainShell
 
 
 def facts(core: Core, components: Mapping[str, CoreComponent]) -> dict[str, Any]:
+    designs = {role: component.design for role, component in components.items()}
+    plain = {role: each for role, each in designs.items() if isinstance(each, PlainShell)}
+    streams = {role: each.datapath for role, each in designs.items() if isinstance(each, StreamShell)}
     return {
         "sha256": core.hashes,
         "code": core.code.describe(),
         "distance": core.code.own_distance,
         "notes": list(core.code.notes),
-        "formulas": _formulas(components["decoder"]) if "decoder" in components else None,
-        "miscorrection": _miscorrection(core.code),
-        "blocks": {role: _blocks(each.design.datapath.pipeline) for role, each in components.items()},
+        "miscorrection": miscorrection(core.code),
+        **(_plain_facts(core, plain) if plain else _stream_facts(streams)),
     }
 
 
-def _formulas(decoder: CoreComponent) -> dict[str, int] | None:
-    datapath = decoder.design.datapath
+def _plain_facts(core: Core, designs: Mapping[str, PlainShell]) -> dict[str, Any]:
+    return {
+        "layout": describe_word(core.code, core.parts[0].options),
+        "segments": {role: list(map(asdict, design.segments)) for role, design in designs.items()},
+        "is_perfect": is_perfect(core.code),
+        "stuck_words": describe_stuck_words(core.code) if "decoder" in designs else None,
+    }
+
+
+def _stream_facts(datapaths: Mapping[str, Datapath]) -> dict[str, Any]:
+    return {
+        "formulas": _formulas(datapaths.get("decoder")),
+        "blocks": {role: _blocks(datapath.pipeline) for role, datapath in datapaths.items()},
+    }
+
+
+def _formulas(datapath: Datapath | None) -> dict[str, int] | None:
     if not (isinstance(datapath, AlgebraicDecoder) and (computation := datapath.recipe.computation).formulas):
         return None
     return {
@@ -40,24 +58,6 @@ def _formulas(decoder: CoreComponent) -> dict[str, int] | None:
         "products": computation.function.program.count("product"),
         "inverses": computation.function.program.count("inverse"),
     }
-
-
-def _miscorrection(code: Code) -> dict[str, Any]:
-    errors = range(code.t + 1, min(code.t + _BEYOND, code.n) + 1)
-    weights = spectrum(code, errors[-1] + code.t)
-    return {
-        "exact": weights.exact,
-        "errors": {str(w): _chance(error_rates.log_miscorrection(code, weights, w)) for w in errors},
-        "noise": _chance(error_rates.log_noise_accepted(code)),
-    }
-
-
-def _chance(logarithm: float) -> str:
-    """To three figures. It may be too small for a float."""
-    if logarithm > -7 or logarithm == float("-inf"):
-        return f"{exp(logarithm):.3g}"
-    with localcontext(prec=20):
-        return f"{Decimal(logarithm).exp():.2e}"
 
 
 def _blocks(pipeline: Pipeline) -> list[dict[str, Any]]:

@@ -18,9 +18,9 @@ from hwgen.flow.folder.marks import sealed
 from hwgen.flow.folder.names import DATASHEET, MANIFEST
 from hwgen.flow.folder.part import Part
 from hwgen.flow.report import summary
-from hwgen.flow.report.datasheet import diagram, waveform
+from hwgen.flow.report.datasheet import diagram, plain_timing, waveform
 from hwgen.flow.templates import template
-from hwgen.interface.ports import CLOCKING, Port
+from hwgen.interface.ports import CLOCK, CLOCKING, Port
 
 log = logging.getLogger(__name__)
 
@@ -50,8 +50,7 @@ def refresh(folder: Path) -> None:
 
 def render(core: Core, edited: Sequence[str] = (), outdated: Sequence[str] = ()) -> bytes:
     """`edited` names Verilog that is not as hwgen wrote it, and `outdated` results of other Verilog."""
-    facts, macros = core.manifest["datasheet"], template("datasheet_parts.html.in").module
-    waves: dict[str, Any] = {}
+    macros = template("datasheet_parts.html.in").module
     checks, syntheses, unreadable = [], [], []
     for name, result in core.results().items():
         try:
@@ -64,23 +63,16 @@ def render(core: Core, edited: Sequence[str] = (), outdated: Sequence[str] = ())
                 )
         except _MISSHAPEN:
             unreadable.append(name)
-            continue
-        for part in core.parts:
-            with suppress(*_MISSHAPEN):  # most results have none
-                recorded = result[part.role]["measured"]
-                drawn = waveform.lay_out(recorded["waveform"], part, core.manifest["code"])
-                waves.setdefault(part.role, {"drawn": drawn, "simulator": result["simulator"]})
-    page = template("datasheet.html.in").render(
+    is_plain = core.parts[0].is_plain
+    page = template(f"datasheet_{core.parts[0].options.interface}.html.in").render(
+        _plain_drawings(core) if is_plain else _stream_drawings(core, unreadable),
         manifest=core.manifest,
         code=core.manifest["code"],
-        facts=facts,
+        facts=core.manifest["datasheet"],
         parts=core.parts,
         decoder=core.part("decoder").options if "decoder" in core.roles else None,
-        lost_beat=summary.describe_lost_beat(core),
         ports=_port_table(core.parts),
         instances={part.role: instantiation(part, core.manifest["name"]) for part in core.parts},
-        diagrams={role: diagram.lay_out(facts["blocks"][role]) for role in core.roles},
-        waves=waves,
         checks=checks,
         syntheses=syntheses,
         hashes=core.hashes,
@@ -91,9 +83,27 @@ def render(core: Core, edited: Sequence[str] = (), outdated: Sequence[str] = ())
     return sealed(page.encode(errors="replace"))
 
 
+def _stream_drawings(core: Core, unreadable: Sequence[str]) -> dict[str, Any]:
+    waves: dict[str, Any] = {}
+    for result in (result for name, result in core.results().items() if name not in unreadable):
+        for part in core.parts:
+            with suppress(*_MISSHAPEN):  # most results have none
+                recorded = result[part.role]["measured"]
+                drawn = waveform.lay_out(recorded["waveform"], part, core.manifest["code"])
+                waves.setdefault(part.role, {"drawn": drawn, "simulator": result["simulator"]})
+    diagrams = {role: diagram.lay_out(core.manifest["datasheet"]["blocks"][role]) for role in core.roles}
+    return {"waves": waves, "diagrams": diagrams, "lost_beat": summary.describe_lost_beat(core)}
+
+
+def _plain_drawings(core: Core) -> dict[str, Any]:
+    code = core.manifest["code"]
+    corrects, can_fail = code["t"] > 0, not core.manifest["datasheet"]["is_perfect"]
+    return {"waves": {part.role: plain_timing.lay_out(part, corrects, can_fail) for part in core.parts}}
+
+
 def instantiation(part: Part, name: str) -> str:
-    """Verilog to paste into a module with the clock and reset. Its names clash with no other part's."""
-    own = [port for port in part.ports if port.group != CLOCKING]
+    """Verilog to paste into a module with any clock and reset. Its names clash with no other part's."""
+    own = [port for port in part.ports if port.group != CLOCKING and port.name != CLOCK]
     nets = {port.name: f"{name}_{part.role[:3]}_{port.name.replace('_axis', '')}" for port in own}
     wires = [f"wire {f'[{port.bits - 1}:0] ' * (port.bits > 1)}{nets[port.name]};" for port in own]
     links = [f"    .{port.name}({nets.get(port.name, port.name)})" for port in part.ports]

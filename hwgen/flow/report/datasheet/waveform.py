@@ -11,7 +11,7 @@ from hwgen._integers import ceil_div
 from hwgen.flow.folder.part import Part
 from hwgen.interface.ports import CLOCK, CLOCKING
 
-_LEFT, _ROW, _HIGH = 112, 26, 16
+_LEFT, ROW, _HIGH = 112, 26, 16
 _DIGITS, _DIGIT_WIDTH = 8, 7
 _SPACE = 980
 
@@ -65,20 +65,7 @@ def lay_out(recorded: dict[str, Any], part: Part, code: dict[str, Any]) -> Wavef
     least = 11 if digits == 1 else len(_clipped("0" * digits)) * _DIGIT_WIDTH + 5
     shown = _shown(samples.keys(), beats, (_SPACE - _LEFT) // least - 4)
     cell = max(least, min((_SPACE - _LEFT - 48) // len(shown), 40))
-    places: dict[int, int] = {}
-    gaps, x = [], _LEFT
-    for clock in shown:
-        if places and clock - 1 not in places:
-            gaps.append(x + 8)
-            x += 16
-        places[clock], x = x, x + cell
-
-    def line(levels: dict[int, list[int]]) -> str:
-        steps = []
-        for clock, halves in levels.items():
-            steps.append("" if clock - 1 in places else f"M{places[clock]} {_HIGH * (1 - halves[0])}")
-            steps += [f"V{_HIGH * (1 - level)}h{cell / len(halves):g}" for level in halves]
-        return "".join(steps)
+    places, gaps, end = place(shown, cell)
 
     def bus(port: str) -> list[Value]:
         qualifiers = [f"{port[0]}_axis_tvalid", *["m_axis_tlast"] * (port == "m_axis_tuser")]
@@ -94,21 +81,42 @@ def lay_out(recorded: dict[str, Any], part: Part, code: dict[str, Any]) -> Wavef
                 values.append(Value(places[clock], cell, _clipped(whole), kind, whole))
         return values
 
-    traces = [Trace(CLOCK, _ROW, line({clock: [1, 0] for clock in shown}), [])]
+    traces = [Trace(CLOCK, ROW, level_path({clock: [1, 0] for clock in shown}, places, cell), [])]
     for row, port in enumerate((port for port in part.ports if port.group != CLOCKING), 2):
         name = port.name
         if port.is_vector:
-            traces.append(Trace(name, row * _ROW, "", bus(name)))
+            traces.append(Trace(name, row * ROW, "", bus(name)))
         else:
             qualifier = name.replace("tlast", "tvalid")  # the bench puts noise on an idle input
             levels = {clock: [samples[clock][name] & samples[clock][qualifier]] for clock in shown}
-            traces.append(Trace(name, row * _ROW, line(levels), []))
+            traces.append(Trace(name, row * ROW, level_path(levels, places, cell), []))
 
     ticks: list[tuple[int, int]] = []
     for clock in (beats["s"][0], beats["m"][0], beats["m"][-1], beats["s"][-1]):
         if all(abs(places[clock] - at) >= 8 * len(str(clock)) for at, _ in ticks):
             ticks.append((places[clock], clock - beats["s"][0]))
-    return Waveform(x + 16, (len(traces) + 1) * _ROW, traces, ticks, gaps, bool(changed))
+    return Waveform(end + 16, (len(traces) + 1) * ROW, traces, ticks, gaps, bool(changed))
+
+
+def place(clocks: list[int], cell: int) -> tuple[dict[int, int], list[int], int]:
+    """Where each clock starts, where some are left out, and where the last ends."""
+    places: dict[int, int] = {}
+    gaps, x = [], _LEFT
+    for clock in clocks:
+        if places and clock - 1 not in places:
+            gaps.append(x + 8)
+            x += 16
+        places[clock], x = x, x + cell
+    return places, gaps, x
+
+
+def level_path(levels: dict[int, list[int]], places: dict[int, int], cell: int) -> str:
+    """The SVG path of a port of one bit, from its level in each part of some clocks."""
+    steps = []
+    for clock, halves in levels.items():
+        steps.append("" if clock - 1 in levels else f"M{places[clock]} {_HIGH * (1 - halves[0])}")
+        steps += [f"V{_HIGH * (1 - level)}h{cell / len(halves):g}" for level in halves]
+    return "".join(steps)
 
 
 def _shown(clocks: Set[int], beats: dict[str, list[int]], room: int) -> list[int]:
