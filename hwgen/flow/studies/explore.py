@@ -18,11 +18,13 @@ from hwgen._progress import Throttle
 from hwgen.codes import Code
 from hwgen.flow import jobs
 from hwgen.flow.generate import command, generate
+from hwgen.flow.report.plain import useful_stages
 from hwgen.flow.studies.study import Study, check_count, columns, portable, rebuilt
 from hwgen.flow.synthesis.synth import TARGETS, find_tools, synth
 from hwgen.interface.bus import Bus
-from hwgen.interface.options import OPTIONS, Options
+from hwgen.interface.options import OPTIONS, Options, is_plain
 from hwgen.rtl.limits import WITHOUT_DECODER
+from hwgen.rtl.shell.plain import PlainShell
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -42,6 +44,13 @@ class Choice:
     cycles_per_word: int
     latency: int
     estimate: int
+    logic_depth: int = 0
+    """Of a plain decoder's deepest segment."""
+
+    @property
+    def period(self) -> int:
+        """What sets its pace: the clocks of a stream's word, or the depth that bounds a plain one's clock."""
+        return self.logic_depth or self.cycles_per_word
 
     @property
     def family(self) -> tuple[str, str]:
@@ -53,27 +62,35 @@ class Exploration(Study):
     """Size and speed, with a row for each decoder that was tried."""
 
     _target: str
+    _is_plain: bool
     _stem = "explore"
 
     def _plot(self) -> Figure:
-        from hwgen.flow.studies.plots import plot_exploration
+        from hwgen.flow.studies.plots import plot_exploration, plot_stages
 
-        return plot_exploration(self.code, TARGETS[self._target].device, self.rows, _speed(self._target))
+        plot = plot_stages if self._is_plain else plot_exploration
+        return plot(self.code, TARGETS[self._target].device, self.rows, _speed(self._target, self._is_plain))
 
     def _describe(self) -> list[str]:
-        titles = {"choice": "", "arch": "arch", "form": "form", "width": "width", "cycles_per_word": "clocks"}
-        titles |= {"latency": "latency", "estimate": "estimate", "lut": "LUT", "ff": "FF", "bram": "BRAM"}
+        titles = {"choice": "", "arch": "arch", "form": "form"}
+        if self._is_plain:
+            titles |= {"stages": "stages", "logic_depth": "depth"}
+        else:
+            titles |= {"width": "width", "cycles_per_word": "clocks", "latency": "latency"}
+        titles |= {"estimate": "estimate", "lut": "LUT", "ff": "FF", "bram": "BRAM"}
         if TARGETS[self._target].placer:
             titles |= {"mhz": "MHz", "mbit_s": "Mbit/s", "mbit_s_per_lut": "per LUT"}
-        else:
+        elif not self._is_plain:
             titles |= {"bits_per_clock": "bits a clock"}
         table = [["", *titles.values()]]
         for row in self.rows:
             table.append(["*" * row["best"], *("-" if row[key] is None else str(row[key]) for key in titles)])
         lines = [self.code.describe()[0], f"decoders on {TARGETS[self._target].device}", *columns(table, 4)]
+        lines += ["measured with a register on every port, en_i high and word_o open"] * self._is_plain
         lines += [f"{row['choice']}: {row['status']}: {row['note']}" for row in self.rows if row["note"]]
         if best := [f"  {row['choice']}: {row['command']}" for row in self.rows if row["best"]]:
-            lines += ["* the best, since no other is both as small and as fast:", *best]
+            rival = "as small and as fast in as few stages" if self._is_plain else "both as small and as fast"
+            lines += [f"* the best, since no other is {rival}:", *best]
         return lines
 
 
@@ -104,14 +121,14 @@ def select(code: Code, target: str, most: int, max_luts: int, fixed: dict[str, A
     if fixed.get("only") == "encoder":
         raise InputError("explore compares decoders, and --only encoder leaves none: drop it")
     log.info("estimating the decoders of %s", code.name)
-    found = candidates(code, fixed, max_luts)
+    found = (_plain_candidates if is_plain(Options(**fixed)) else candidates)(code, fixed, max_luts)
     if not (small := [choice for choice in found if choice.estimate <= max_luts]):
         least = min(choice.estimate for choice in found)
         raise LimitError(
             f"the smallest such decoder is about {least:,} LUTs, and --max-luts is {max_luts:,}: raise it"
         )
     find_tools(target)
-    return sorted(shortlist(small, most), key=lambda choice: (-choice.cycles_per_word, choice.estimate))
+    return sorted(shortlist(small, most), key=lambda choice: (-choice.period, choice.estimate))
 
 
 def candidates(code: Code, fixed: dict[str, Any], max_luts: int) -> list[Choice]:
@@ -148,6 +165,21 @@ def candidates(code: Code, fixed: dict[str, Any], max_luts: int) -> list[Choice]
     return list(found.values())
 
 
+def _plain_candidates(code: Code, fixed: dict[str, Any], max_luts: int) -> list[Choice]:
+    """Each architecture and form, with each count of stages that makes it shallower."""
+    base, found = Options(**fixed), []
+    for each in rtl.choices(code, base):
+        if found and each.estimate > max_luts:  # to stage it is to build it
+            break
+        assert isinstance(each.design, PlainShell)
+        staged = {base.stages: each.design.segments} if "stages" in fixed else useful_stages(each.design)
+        for stages, segments in staged.items():
+            options = replace(each.options, stages=stages, first_lane=base.first_lane, only=base.only)
+            depth = max(segment.depth for segment in segments)
+            found.append(Choice(options, 1, stages, each.estimate, depth))
+    return found
+
+
 def _widths(n: int, narrowest: int, step: int) -> list[int]:
     powers = (1 << i for i in range(n.bit_length()))
     widths = {narrowest, *(width for width in powers if narrowest < width <= 0.75 * n), n}
@@ -158,23 +190,23 @@ def shortlist(choices: list[Choice], most: int) -> list[Choice]:
     """The ends of the estimated front and the best of each family, then the front's gaps, then the rest."""
 
     def excess(choice: Choice) -> float:
-        rivals = (each for each in choices if each.cycles_per_word <= choice.cycles_per_word)
+        rivals = (each for each in choices if each.period <= choice.period)
         return choice.estimate / min(each.estimate for each in rivals)
 
     def beats(one: Choice, other: Choice) -> bool:
-        return _beats((one.estimate, -one.cycles_per_word), (other.estimate, -other.cycles_per_word))
+        return _beats(*((each.estimate, each.period, each.options.stages) for each in (one, other)))
 
     def merit(choice: Choice) -> tuple[bool, float]:
         """On the front, a pace far from those chosen. Off it, the least excess, less that distance."""
-        gap = min(abs(log2(choice.cycles_per_word / each.cycles_per_word)) for each in chosen)
+        gap = min(abs(log2(choice.period / each.period)) for each in chosen)
         return (True, gap) if excess(choice) == 1 and gap else (False, -excess(choice))
 
     rest = [c for c in choices if not any(each.family == c.family and beats(each, c) for each in choices)]
-    by_efficiency = sorted(rest, key=lambda choice: choice.estimate * choice.cycles_per_word)
+    by_efficiency = sorted(rest, key=lambda choice: choice.estimate * choice.period)
     leaders = [
         by_efficiency[0],
-        min(rest, key=lambda choice: (choice.estimate, choice.cycles_per_word)),
-        min(rest, key=lambda choice: (choice.cycles_per_word, choice.estimate)),
+        min(rest, key=lambda choice: (choice.options.stages, choice.estimate, choice.period)),
+        min(rest, key=lambda choice: (choice.period, choice.estimate)),
         *(min((c for c in rest if c.family == each.family), key=excess) for each in by_efficiency),
     ]
     chosen = list(dict.fromkeys(leaders))[:most]
@@ -204,10 +236,7 @@ def measure(
                 "choice": number,
                 "arch": arch,
                 "form": None if form == "auto" else form,
-                "width": choice.options.width,
-                "cycles_per_word": choice.cycles_per_word,
-                "latency": choice.latency,
-                "bits_per_clock": float(f"{code.k * code.symbol_bits / choice.cycles_per_word:.4g}"),
+                **_timing(code, choice),
                 "estimate": choice.estimate,
                 **{key: figures.get(key) for key in _MEASURED},
                 "best": False,
@@ -217,20 +246,41 @@ def measure(
             }
 
 
+def _timing(code: Code, choice: Choice) -> dict[str, Any]:
+    if is_plain(choice.options):
+        return {"stages": choice.latency, "logic_depth": choice.logic_depth}
+    return {
+        "width": choice.options.width,
+        "cycles_per_word": choice.cycles_per_word,
+        "latency": choice.latency,
+        "bits_per_clock": float(f"{code.k * code.symbol_bits / choice.cycles_per_word:.4g}"),
+    }
+
+
 def conclude(code: Code, rows: list[dict[str, Any]], target: str) -> Exploration:
-    """The rows, with the Pareto front of LUTs and throughput marked."""
-    points = {row["choice"]: (row["lut"], row[_speed(target)]) for row in rows if row["status"] == "ok"}
-    best = {key for key, point in points.items() if not any(_beats(each, point) for each in points.values())}
-    return Exploration(code, [row | {"best": row["choice"] in best} for row in rows], target)
+    """The rows, with the Pareto front of LUTs, speed and a plain decoder's stages marked."""
+    plain = "stages" in rows[0]
+    speed = _speed(target, plain)
+    sign = 1 if speed == "logic_depth" else -1
+    costs = {
+        row["choice"]: (row["lut"], sign * row[speed], row.get("stages", 0))
+        for row in rows
+        if row["status"] == "ok"
+    }
+    best = {key for key, own in costs.items() if not any(_beats(each, own) for each in costs.values())}
+    return Exploration(code, [row | {"best": row["choice"] in best} for row in rows], target, plain)
 
 
-def _beats(one: tuple[float, float], other: tuple[float, float]) -> bool:
-    """Whether the first (area, speed) is better in one way and no worse in the other."""
-    return one != other and one[0] <= other[0] and one[1] >= other[1]
+def _beats(one: tuple[float, ...], other: tuple[float, ...]) -> bool:
+    """Whether the first of two lists of costs is less in one of them, and more in none."""
+    return one != other and all(ours <= theirs for ours, theirs in zip(one, other, strict=True))
 
 
-def _speed(target: str) -> str:
-    return "mbit_s" if TARGETS[target].placer else "bits_per_clock"
+def _speed(target: str, plain: bool) -> str:
+    """The column to judge by. Where nothing is placed, it has to do without a clock rate."""
+    if TARGETS[target].placer:
+        return "mhz" if plain else "mbit_s"
+    return "logic_depth" if plain else "bits_per_clock"
 
 
 def _synthesise(spec: str, options: Options, target: str) -> dict[str, Any]:

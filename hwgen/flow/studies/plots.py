@@ -20,6 +20,8 @@ Rows = list[dict[str, Any]]
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")  # apart in any colour vision
 _MARKERS = "osD^vP"
 _GREY = "#666666"
+_FRONT: dict[str, Any] = {"label": "best (Pareto front)", "marker": "o", "ms": 13, "mfc": "none"}
+_LEGEND: dict[str, Any] = {"loc": "outside lower center", "ncols": 4, "fontsize": "small", "frameon": False}
 
 
 def plot_curve(channel: Channel, rows: Rows) -> Figure:
@@ -58,43 +60,71 @@ def _measured(axes: Axes, rows: Rows, key: str, at: int, name: str) -> None:
 
 def plot_exploration(code: Code, device: str, rows: Rows, speed: str) -> Figure:
     """`speed` is the column of throughput. Each point has the number of its row."""
-    figure = Figure((9, 5.8), layout="constrained")
-    axes = figure.subplots()
     unit = "Mbit/s" if speed == "mbit_s" else "bits a clock"
-    axes.set(title=f"Decoders for {_title(code)}\n{device}", xlabel="LUTs", ylabel=f"throughput, {unit}")
-    measured = [row for row in rows if row["status"] == "ok"]
+    figure, axes, measured = _scatter(code, device, rows, ("lut", speed), ls="")
+    axes.set(xlabel="LUTs", ylabel=f"throughput, {unit}")
     if not measured:
-        axes.text(0.5, 0.5, "no choice could be measured", ha="center", transform=axes.transAxes)
         return figure
-    families = sorted({(row["arch"], row["form"] or "") for row in measured})
-    for at, family in enumerate(families):
-        own = [row for row in measured if (row["arch"], row["form"] or "") == family]
-        points = [[row[key] for row in own] for key in ("lut", speed)]
-        style: dict[str, Any] = {"color": _COLOURS[at % 6], "marker": _MARKERS[at % 6], "zorder": 3}
-        axes.plot(*points, ls="", label=", ".join(filter(None, family)), **style)
     for row in measured:
         axes.plot([row["estimate"], row["lut"]], [row[speed]] * 2, color=_GREY, lw=0.6)
         axes.plot(row["estimate"], row[speed], color=_GREY, marker="|")
     best = sorted((row["lut"], row[speed]) for row in measured if row["best"])
-    front: dict[str, Any] = {"color": "black", "lw": 0.8, "ls": "--", "marker": "o", "ms": 13, "mfc": "none"}
-    axes.plot(*zip(*best, strict=True), label="best (Pareto front)", **front)
+    axes.plot(*zip(*best, strict=True), color="black", lw=0.8, ls="--", **_FRONT)
     axes.set(xscale="log", yscale="log")
     axes.margins(0.12)
     _grid(axes, "xy")
     estimate = Line2D([], [], color=_GREY, lw=0.6, marker="|", label="the cost model's estimate")
     handles = [*axes.get_legend_handles_labels()[0], estimate]
-    figure.legend(handles=handles, loc="outside lower center", ncols=4, fontsize="small", frameon=False)
-    _label(figure, axes, measured, speed)
+    figure.legend(handles=handles, **_LEGEND)
+    _label(figure, axes, measured, ("lut", speed), "{choice}: w{width}, {cycles_per_word} clk")
     return figure
 
 
-def _label(figure: Figure, axes: Axes, rows: Rows, speed: str) -> None:
+def plot_stages(code: Code, device: str, rows: Rows, speed: str) -> Figure:
+    """Plain decoders. Stages change their size little, so it is written beside each point."""
+    figure, axes, measured = _scatter(code, device, rows, ("stages", speed), lw=0.8)
+    axes.set(
+        xlabel="stages", ylabel="clock rate, MHz" if speed == "mhz" else "logic depth in LUTs, estimated"
+    )
+    if not measured:
+        return figure
+    best = [(row["stages"], row[speed]) for row in measured if row["best"]]
+    axes.plot(*zip(*best, strict=True), color="black", ls="", **_FRONT)
+    axes.margins(0.15)
+    axes.set_ylim(bottom=0)
+    axes.set_xticks(sorted({row["stages"] for row in measured}))
+    axes.grid(color="#dddddd", lw=0.6)
+    figure.legend(**_LEGEND)
+    _label(figure, axes, measured, ("stages", speed), "{choice}: {lut} LUT, {ff} FF")
+    return figure
+
+
+def _scatter(
+    code: Code, device: str, rows: Rows, keys: tuple[str, str], **line: Any
+) -> tuple[Figure, Axes, Rows]:
+    """Two columns of the rows that were measured, in a colour for each architecture and form."""
+    figure = Figure((9, 5.8), layout="constrained")
+    axes = figure.subplots()
+    axes.set_title(f"Decoders for {_title(code)}\n{device}")
+    measured = [row for row in rows if row["status"] == "ok"]
+    if not measured:
+        axes.text(0.5, 0.5, "no choice could be measured", ha="center", transform=axes.transAxes)
+    families = sorted({(row["arch"], row["form"] or "") for row in measured})
+    for at, family in enumerate(families):
+        own = [row for row in measured if (row["arch"], row["form"] or "") == family]
+        points = [[row[key] for row in own] for key in keys]
+        style: dict[str, Any] = {"color": _COLOURS[at % 6], "marker": _MARKERS[at % 6], "zorder": 3}
+        axes.plot(*points, label=", ".join(filter(None, family)), **style, **line)
+    return figure, axes, measured
+
+
+def _label(figure: Figure, axes: Axes, rows: Rows, keys: tuple[str, str], pattern: str) -> None:
     """Put each point's text where it covers least, and by preference away from the front."""
     figure.draw_without_rendering()
-    points = [(row["lut"], row[speed]) for row in rows]
+    points = [(row[keys[0]], row[keys[1]]) for row in rows]
     taken = [Bbox([spot - 8, spot + 8]) for spot in axes.transData.transform(points)]
     for row, point in zip(rows, points, strict=True):
-        text = f"{row['choice']}: w{row['width']}, {row['cycles_per_word']} clk"
+        text = pattern.format_map(row)
         note = axes.annotate(text, point, (0, 0), textcoords="offset points", size="x-small", va="center")
 
         def covered(offset: tuple[int, int], note: Any = note) -> int:
