@@ -20,6 +20,11 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
 SCRIPTS = Path(sys.executable).parent
 
 
+def make(folder, *arguments):
+    environment = os.environ | {"PATH": f"{SCRIPTS}{os.pathsep}{os.environ['PATH']}"}
+    return subprocess.run(["make", *arguments], cwd=folder, env=environment, capture_output=True, text=True)
+
+
 def test_the_protected_fifo_corrects_three_flips_and_flags_four(capsys):
     runpy.run_path(str(EXAMPLES / "protected_fifo.py"), run_name="__main__")
     *corrected, lost = capsys.readouterr().out.splitlines()
@@ -65,15 +70,9 @@ def test_the_link_is_simulated_and_placed(tmp_path):
     folder = shutil.copytree(
         EXAMPLES / "ice40_link", tmp_path / "link", ignore=shutil.ignore_patterns("build")
     )
-    environment = os.environ | {"PATH": f"{SCRIPTS}{os.pathsep}{os.environ['PATH']}"}
     _tools.find("nextpnr-ice40")  # compiled under the lock, in case another test wants it too
 
-    def make(*arguments):
-        return subprocess.run(
-            ["make", *arguments], cwd=folder, env=environment, capture_output=True, text=True
-        )
-
-    done = make()
+    done = make(folder)
     assert done.returncode == 0, done.stdout + done.stderr
     assert "corrected=1 failed=0 wrong=0\nPASS" in done.stdout
     assert Core.open(folder / "build/fec").part("decoder").options.framing == "tlast"
@@ -82,5 +81,37 @@ def test_the_link_is_simulated_and_placed(tmp_path):
     assert [clock["achieved"] > 12 for clock in report["fmax"].values()] == [True]
     assert b"\x7e\xaa\x99\x7e" in (folder / "build/link.bin").read_bytes()  # a bitstream's preamble
 
-    noisier = make("sim", "ERRORS=6")
+    noisier = make(folder, "sim", "ERRORS=6")
     assert noisier.returncode and "failed=1 wrong=1" in noisier.stdout
+
+
+@pytest.fixture(scope="module")
+def ecc_ram(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("ecc_ram")
+    shutil.copytree(EXAMPLES / "ecc_ram", folder, ignore=shutil.ignore_patterns("build"), dirs_exist_ok=True)
+    return folder, make(folder)
+
+
+def test_the_ram_passes_its_bench(ecc_ram):
+    _, done = ecc_ram
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert re.search(r"corrected=[1-9]\d+ failed=[1-9]\d*\nPASS", done.stdout)
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "claim"),
+    [
+        ("write || repair)", "write)", "the scrubber repairs what it finds"),
+        ("ready && scrub && !read", "1'b0", "the scrubber finds every flip"),
+        ("fetched && corrected &&", "fetched &&", "a read fails only for two flips"),
+        (" && !written_at_fetch", "", "a read gives the last data written"),
+        (" && !written_at_decode", "", "a read gives the last data written"),
+        (" && !written_at_wait", "", "a read gives the last data written"),
+    ],
+)
+def test_the_rams_bench_fails_a_broken_scrubber(ecc_ram, tmp_path, right, wrong, claim):
+    source = shutil.copytree(ecc_ram[0], tmp_path / "ram") / "ecc_ram.v"
+    assert source.read_text().count(right) == 1
+    source.write_text(source.read_text().replace(right, wrong))
+    done = make(source.parent)
+    assert done.returncode and re.search(f"FAIL at .*: {claim}", done.stdout)
