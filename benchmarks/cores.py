@@ -72,17 +72,18 @@ EXTENDED = [
 FLIP_FLOPS_A_LUT, LATENCY_WORDS, LATENCY_CLOCKS = 2.5, 2.5, 30
 
 
-def measure(command: str) -> dict[str, Any]:
-    """The figures of a decoder that has passed `verify`."""
+def measure(command: str, role: str = "decoder") -> dict[str, Any]:
+    """The figures of a part that has passed `verify`."""
     with tempfile.TemporaryDirectory() as folder:
-        summary = hwgen(f"generate {command} --on-failure flag --out core", Path(folder)).output
+        summary = hwgen(f"generate {command} --only {role} --out core", Path(folder)).output
         core = Core.open(Path(folder, "core"))
-        outcome = verify_part(core, core.part("decoder"), words=40)
+        part = core.part(role)
+        outcome = verify_part(core, part, words=40)
         assert outcome["passed"], outcome["failure"]
-        record = core.manifest["decoder"]
-        beats = ceil_div(core.code.n, record["width"])
-        estimate = re.findall(r"about ([\d,]+) LUTs", summary)[0].replace(",", "")
-        return record | synth(core, "ecp5", ["decoder"])["decoder"] | {"beats": beats, "estimate": estimate}
+        figures = {"beats": ceil_div(core.code.n, part.width)}
+        if estimate := re.search(r"about ([\d,]+) LUTs", summary):
+            figures["estimate"] = int(estimate[1].replace(",", ""))
+        return core.manifest[role] | synth(core, "ecp5")[role] | figures
 
 
 def broken_bounds(row: Row, ours: dict[str, Any]) -> Iterator[str]:
@@ -104,8 +105,9 @@ def broken_bounds(row: Row, ours: dict[str, Any]) -> Iterator[str]:
 def main() -> list[str]:
     rows = BACK_TO_BACK + FOLDED
     commands = dict.fromkeys([*(row.command for row in rows), *(each for pair in EXTENDED for each in pair)])
+    flagging = [f"{command} --on-failure flag" for command in commands]
     with ThreadPoolExecutor(processors()) as pool:
-        measured = dict(zip(commands, pool.map(measure, commands), strict=True))
+        measured = dict(zip(commands, pool.map(measure, flagging), strict=True))
 
     keys = ("arch", "estimate", "lut", "ff", "bram", "mhz", "cycles_per_word", "latency", "mbit_s_per_lut")
     titles = ("Arch", "Estimate", "LUT", "FF", "BRAM", "MHz", "Clocks a word", "Latency", "Efficiency")
