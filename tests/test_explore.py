@@ -51,7 +51,7 @@ def fake_synthesis(monkeypatch, outcomes):
 def test_the_choices_span_architectures_and_speeds(code):
     choices = exploring.select(code, "gowin", 12, 10_000, {})
     assert len(choices) == len(set(choices)) == 12
-    assert {choice.options.arch for choice in choices} == {"ifbma", "locator", "trap"}
+    assert {choice.options.arch for choice in choices} == {"ifbma", "locator", "trap", "direct"}
     assert {choice.options.width for choice in choices} == {1, 2, 4, 8, 15}
     for choice in choices:  # its options must give the very decoder that was estimated
         built = rtl.Decoder(code, choice.options)

@@ -149,11 +149,6 @@ def test_explore_tries_each_useful_count_of_stages():
     assert [each.latency for each in exploring.select(code, "gowin", 9, 10_000, fixed | {"stages": 9})] == [9]
 
 
-def test_explore_tries_a_direct_stream_decoder():
-    choices = exploring.select(load("secded --k 16"), "gowin", 12, 10_000, {})
-    assert "direct" in {choice.options.arch for choice in choices}
-
-
 @pytest.mark.parametrize(("target", "best"), [("ecp5", [True, True, False]), ("gowin", [True] * 3)])
 def test_fewer_stages_make_a_slower_decoder_worth_having(monkeypatch, tmp_path, target, best):
     figures = iter({"lut": lut, "mhz": mhz, "fits": True} for lut, mhz in [(60, 100), (50, 200), (50, 190)])
