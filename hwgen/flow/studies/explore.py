@@ -167,7 +167,8 @@ def candidates(code: Code, fixed: dict[str, Any], max_luts: int) -> list[Choice]
 
 def _plain_candidates(code: Code, fixed: dict[str, Any], max_luts: int) -> list[Choice]:
     """Each architecture and form, with each count of stages that makes it shallower."""
-    base, found = Options(**fixed), []
+    base = Options(**fixed)
+    found: list[Choice] = []
     for each in rtl.choices(code, base):
         if found and each.estimate > max_luts:  # to stage it is to build it
             break
