@@ -21,7 +21,7 @@ from hwgen.codes.bounds import quadratic_residues
 from hwgen.codes.cauchy import CauchyCode, dualise
 from hwgen.codes.code import Code
 from hwgen.codes.cyclic import CyclicCode
-from hwgen.codes.hamming import hamming, secded
+from hwgen.codes.hamming import check_data_bits, hamming, secded
 from hwgen.codes.linear import linear
 from hwgen.codes.notation import flag
 from hwgen.codes.polynomial_code import CrcCode, PolynomialCode
@@ -30,7 +30,6 @@ from hwgen.codes.runs import Run
 MAX_LENGTH = (1 << 16) + 1
 MAX_PARITY = 4096
 MAX_CAUCHY_LENGTH = 4097
-MAX_DECTED_BITS = 2048
 _CHOICES = 32  # a run of zeros has this many conjugates at most, counting both directions
 
 
@@ -133,11 +132,7 @@ def bch(
 
 def dected(*, k: int, field_poly: Any = None) -> CyclicCode:
     """The shortest extended BCH code that corrects two errors in k data bits, and detects three."""
-    if k > MAX_DECTED_BITS:
-        raise LimitError(
-            f"--k {k} is past dected's limit of {MAX_DECTED_BITS:,} data bits: "
-            f"split the word, or give `bch --k {k} --t 2 --extend 1`"
-        )
+    check_data_bits("dected", k)
     return replace(bch(k=k, t=2, field_poly=field_poly).extended(1), family="dected")
 
 

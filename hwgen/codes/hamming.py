@@ -64,12 +64,16 @@ class _Layout:
     def area_delay(self) -> int:
         """The decoder's LUTs, in twelfths, times its levels."""
         rows = sum(
-            np.concatenate([_ones(lows, self.low_bits) * len(highs), _ones(highs, self.high_bits) * len(lows)])
+            np.concatenate(
+                [_ones(lows, self.low_bits) * len(highs), _ones(highs, self.high_bits) * len(lows)]
+            )
             for lows, highs in self.rectangles
         )
         # Each bit takes a LUT to correct, and lies in two shared sums of four. A LUT then adds three such sums.
         bits, terms = 18 * self.size, int(np.sum(rows))
-        lines = sum(len({half for each in side for half in each}) for side in zip(*self.rectangles, strict=True))
+        lines = sum(
+            len({half for each in side for half in each}) for side in zip(*self.rectangles, strict=True)
+        )
         classes = sum(2 * max(1, 3 * 2**half // 32) for half in (self.low_bits, self.high_bits) if half > 2)
         levels = ceil_div((int(np.max(rows)) - 1).bit_length(), 2) + max(self.low_bits - 3, 1) + 1
         return (bits + terms + 12 * (lines + classes)) * levels
@@ -86,7 +90,9 @@ def _data_columns(k: int, checks: int, is_odd: bool) -> list[int]:
     ]
     least = min(layout.size for layout in layouts)
     best = min((layout for layout in layouts if layout.size == least), key=lambda layout: layout.area_delay)
-    columns = (high << best.low_bits | low for lows, highs in best.rectangles for high in highs for low in lows)
+    columns = (
+        high << best.low_bits | low for lows, highs in best.rectangles for high in highs for low in lows
+    )
     return [column for column in columns if column.bit_count() > 1][:k]
 
 
@@ -99,13 +105,17 @@ def _layouts(size: int, low_bits: int, high_bits: int, is_odd: bool) -> Iterator
     lows, highs = _by_weight(low_bits), _by_weight(high_bits)
     first = (_of_parity(lows, 1), _of_parity(highs, 0)) if is_odd else (lows, highs)
     fewest = (low_bits, 1) if is_odd else (low_bits + 1, 1)
-    for a, b in product(*(range(least, len(halves) + 1) for least, halves in zip(fewest, first, strict=True))):
+    for a, b in product(
+        *(range(least, len(halves) + 1) for least, halves in zip(fewest, first, strict=True))
+    ):
         second = (_of_parity(lows, 0), _of_parity(highs, 1)) if is_odd else (lows[:a], highs[b:])
         needed = high_bits if is_odd else max(high_bits + 1 - b, 0)
         for d in range(needed, len(second[1]) + 1):
             c = max(ceil_div(size - a * b, max(d, 1)), 1)
             if c <= len(second[0]) and 0 <= a * b + c * d - size <= size // 8 + 2:
-                yield _Layout(low_bits, high_bits, ((first[0][:a], first[1][:b]), (second[0][:c], second[1][:d])))
+                yield _Layout(
+                    low_bits, high_bits, ((first[0][:a], first[1][:b]), (second[0][:c], second[1][:d]))
+                )
 
 
 def _by_weight(bits: int) -> Halves:

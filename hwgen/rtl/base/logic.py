@@ -9,17 +9,14 @@ from typing import TypeVar
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 
-from hwgen.rtl.base.notes import KEEP, as_sum, constant, signal
+from hwgen.rtl.base.notes import as_sum, constant, signal
 
 T = TypeVar("T")
 LOW, HIGH = Const(0, 1), Const(1, 1)
 
 
-def wire(m: Module, value: Value, name: str, comment: str = "", *, keep: bool = False) -> Signal:
-    """With `keep`, synthesis may not dissolve it in the logic around it."""
+def wire(m: Module, value: Value, name: str, comment: str = "") -> Signal:
     result = signal(len(value), name, comment)
-    if keep:
-        result.attrs[KEEP] = 1
     m.d.comb += result.eq(value)
     return result
 

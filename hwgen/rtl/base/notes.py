@@ -6,7 +6,6 @@ from amaranth import Const, Module, Signal, Value
 
 COMMENT, SECTION = "comment", "section"
 """The attributes of a signal that carry the notes."""
-KEEP = "keep"
 _NAME, _ADDENDS = "hwgen_name", "hwgen_addends"
 
 

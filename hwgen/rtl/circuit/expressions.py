@@ -147,6 +147,11 @@ def select(column: Expression, index: Expression) -> Expression:
     return Expression("[]", 1, (column, index))
 
 
+def one_hot(index: Expression) -> Expression:
+    bits = 1 << index.bits
+    return Expression("<<", bits, (index,)) if index.value is None else const(1 << index.value, bits)
+
+
 def bits_of(x: Expression) -> Iterator[Expression]:
     for part in x.operands if x.operator == "{}" else [x]:
         yield from (cut(part, at, at + 1) for at in range(part.bits))
@@ -164,6 +169,7 @@ def rebuild(operator: str, operands: list[Expression]) -> Expression:
         "add": add,
         "read": read,
         "[]": select,
+        "<<": one_hot,
     }
     return concatenate(operands) if operator == "{}" else makers[operator](*operands)
 

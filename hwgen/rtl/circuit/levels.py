@@ -155,9 +155,13 @@ def _columns(operator: str, operands: Sequence[Gate]) -> list[list[_Bit]]:
 
 
 def _decomposed(x: Expression) -> Expression | None:
-    """A comparison, a sum or a large table, in simpler gates."""
+    """A comparison, a decoder, a sum or a large table, in simpler gates."""
     if x.operator == "==":
         return ex.invert(ex.reduce("|", ex.bitwise("^", *x.operands)))
+    if x.operator == "<<":
+        return ex.concatenate(
+            ex.equal(x.operands[0], ex.const(at, x.operands[0].bits)) for at in range(x.bits)
+        )
     if x.operator == "add":
         return _sum(x)
     if x.operator == "[]" and (top := x.operands[1].bits - 1) >= LUT_INPUTS:

@@ -123,8 +123,7 @@ class _Reader:
     def _net(self, signal: Signal) -> Net:
         if signal.duid not in self._nets:
             comment, reset = signal.attrs.get(notes.COMMENT, ""), None if signal.reset_less else signal.init
-            net = self._nets[signal.duid] = Net(signal.name, len(signal), signal.duid, comment, reset)
-            net.attributes = {notes.KEEP: 1} if notes.KEEP in signal.attrs else {}
+            self._nets[signal.duid] = Net(signal.name, len(signal), signal.duid, comment, reset)
         return self._nets[signal.duid]
 
     def _expression(self, value: Any) -> Expression:
@@ -152,6 +151,8 @@ class _Reader:
                 ex.reduce("|", self._expression(value.test)), *map(self._expression, (otherwise, if_zero))
             )
         assert isinstance(value, Operator)
+        if value.operator == "<<":  # of a lone 1
+            return ex.one_hot(self._expression(value.operands[1]))
         return ex.rebuild(
             "r|" if value.operator == "b" else value.operator, list(map(self._expression, value.operands))
         )

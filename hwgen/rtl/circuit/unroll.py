@@ -134,7 +134,6 @@ class _Frames:
             for module in _lineage(net)[:1]:
                 section = module.section
             wire = Net(_path(net), x.bits, net.order, net.comment, section=section, value=x)
-            wire.attributes = {} if net.words else net.attributes
             self._wires[x], self._origins[wire] = wire, moment
         return ex.whole(self._wires[x])
 

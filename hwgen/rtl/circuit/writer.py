@@ -27,6 +27,7 @@ _OPERATORS: dict[str, Callable[..., Value]] = {
     "r|": Value.any,
     "r^": Value.xor,
     "add": lambda a, b: add(a, b, len(a)),
+    "<<": lambda index: Const(1, 1) << index,
     "[]": lambda column, index: column.bit_select(index, 1),
 }
 
@@ -47,9 +48,7 @@ def staged(
         for net, value in wires.items():
             if title != (title := network.sections[net.section]):
                 section(m, title)
-            writer.nets[net] = wire(
-                m, writer.value(value), net.name, net.comment, keep="keep" in net.attributes
-            )
+            writer.nets[net] = wire(m, writer.value(value), net.name, net.comment)
         if at < stages:
             section(m, f"Stage {at + 1} of {stages}.")
             writer.delay(m, [net for net in writer.nets if last_read.get(net, 0) > at], enable)

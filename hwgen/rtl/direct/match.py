@@ -14,11 +14,13 @@ from hwgen.rtl import cost
 from hwgen.rtl.base.logic import wire
 from hwgen.rtl.cost import FREE, LUT_INPUTS, Cost
 
+_WIDEST_DECODER = 8
+
 
 class Matcher:
     """Which of the `targets` a value of `bits` bits equals.
 
-    The value is cut into at most `most` fields, and each is predecoded to one line for each value that a
+    The value is cut into at most `most` fields, 2 or 3, and each is predecoded to one line for each value that a
     target has there. A match is then the AND of a line from each field, which joins the LUT that uses it.
     The cut is the cheapest for the `usual` targets, if synthesis may drop the others.
     """
@@ -42,16 +44,21 @@ class Matcher:
         self._fields = min(ways, key=lambda fields: (price(fields).depth, price(fields).luts, len(fields)))
         self.cost = price(self._fields)
 
-    def __call__(self, m: Module, value: Value, name: str) -> Value:
-        """A bit for each target. `name` is that of the value."""
-        return reduce(and_, [self._lines(m, value, field, name) for field in reversed(self._fields)])
+    def __call__(self, m: Module, value: Value, prefix: str = "") -> Value:
+        """A bit for each target. `prefix` starts the names of the fields' lines."""
+        names = ["low", "middle", "high"] if len(self._fields) > 2 else ["low", "high"]
+        lines = [
+            self._lines(m, value, field, prefix + name)
+            for field, name in zip(self._fields, names, strict=False)
+        ]
+        return Cat(reduce(and_, factors) for factors in zip(*reversed(lines), strict=True))
 
-    def _lines(self, m: Module, value: Value, field: range, name: str) -> Value:
-        parts = [_part(each, field) for each in self._targets]
-        places = {part: at for at, part in enumerate(dict.fromkeys(parts))}
-        tests = Cat(value[field.start : field.stop] == Const(part, len(field)) for part in places)
-        lines = wire(m, tests, f"{name}_{field[-1]}_{field[0]}_is")
-        return Cat(lines[places[part]] for part in parts)
+    def _lines(self, m: Module, value: Value, field: range, name: str) -> list[Value]:
+        parts, own = [_part(each, field) for each in self._targets], value[field.start : field.stop]
+        if not 1 < len(field) <= _WIDEST_DECODER:
+            return [own == Const(part, len(field)) for part in parts]
+        decoded = wire(m, Const(1, 1) << own, name)
+        return [decoded[part] for part in parts]
 
 
 def _part(target: int, field: range) -> int:

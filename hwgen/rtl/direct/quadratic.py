@@ -84,7 +84,7 @@ class QuadraticDecoder(DirectDecoder):
         count = wire(m, Cat(one ^ extra, two | one & extra), "changes")
 
         section(m, "Each root is decoded to its position.")
-        found = wire(m, self._matcher(m, x1, "x1") | self._matcher(m, x2, "x2"), "located")
+        found = wire(m, self._matcher(m, x1, "x1_") | self._matcher(m, x2, "x2_"), "located")
         flips = list(wire(m, gate(~failed, found), "accepted") if self._keep else found)
         if has_bit:
             flips.insert(locators.index(0), extra)

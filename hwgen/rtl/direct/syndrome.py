@@ -67,9 +67,7 @@ class SyndromeDecoder(DirectDecoder):
         section(
             m, "A bit is wrong if the syndrome is its column" + ", or that plus another" * (code.t > 1) + "."
         )
-        error = matches = wire(
-            m, self._matcher(m, syndrome, "syndrome"), "matches" if code.t > 1 else "error"
-        )
+        error = matches = wire(m, self._matcher(m, syndrome), "matches" if code.t > 1 else "error")
         if code.t > 1:
             holders: list[list[Value]] = [[] for _ in range(code.n)]
             for match, pattern in zip(matches, self._patterns, strict=True):

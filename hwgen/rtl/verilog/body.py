@@ -129,8 +129,7 @@ class Body:
         if net in self._declared:
             return [self._printer.statement(f"assign {name} = ", net.value)]
         self._declared.add(net)
-        declaration = f"{attributes(net)} wire {vector(net.bits)}{name} = ".lstrip()
-        return noted(self._printer.statement(declaration, net.value), net.comment)
+        return noted(self._printer.statement(f"wire {vector(net.bits)}{name} = ", net.value), net.comment)
 
     def _instance(self, child: Scope) -> list[str]:
         shared = ["clk"] * child.has_clock + [self._reset.port] * child.has_reset

@@ -77,6 +77,8 @@ class Printer:
             return self._names[net] + (f"[{selected}]" if x.bits < net.bits else "")
         if operator in ("read", "[]"):
             return f"{self.flat(operands[0])}[{self.flat(operands[1])}]"
+        if operator == "<<":
+            return f"{x.bits}'d1 << {self._operand(operands[0])}"
         if operator == "add":
             return f"add{x.bits}({self.flat(operands[0])}, {self.flat(operands[1])})"
         if operator == "{}":
@@ -98,7 +100,7 @@ class Printer:
     def _fitted(self, x: Expression, used: int, indent: str) -> str:
         """On one line, of which `used` columns are taken, or else on several."""
         flat, inner = self.flat(x), indent + INDENT
-        if used + len(flat) <= COLUMNS or x.operator in ("const", "net", "read", "[]"):
+        if used + len(flat) <= COLUMNS or x.operator in ("const", "net", "read", "[]", "<<"):
             return flat
 
         def nested(operand: Expression, *, unary: bool = False) -> str:
@@ -109,7 +111,7 @@ class Printer:
             )
             return f"({text})" if _needs_brackets(operand, unary) else text
 
-        if x.operator == "{}" and all(part.operator in ("const", "net", "==") for part in x.operands):
+        if x.operator == "{}" and all(map(_is_short, x.operands)):
             return "{\n" + ",\n".join(fill(self._parts(x), inner, ", ")) + f"\n{indent}}}"
         if x.operator in ("{}", "add"):
             opening, closing, parts = (
@@ -140,5 +142,12 @@ def _chain(x: Expression) -> tuple[str, list[Expression]] | None:
     return None
 
 
+def _is_short(x: Expression) -> bool:
+    """Several such parts of a concatenation share a line."""
+    if x.operator in ("&", "==", "~", "[]"):
+        return x.bits == 1 and all(map(_is_short, x.operands))
+    return x.operator in ("const", "net")
+
+
 def _needs_brackets(x: Expression, under_unary: bool) -> bool:
-    return x.operator in (*_BINARY, "?", "r&", "r|", "r^") or (under_unary and x.operator == "~")
+    return x.operator in (*_BINARY, "<<", "?", "r&", "r|", "r^") or (under_unary and x.operator == "~")
