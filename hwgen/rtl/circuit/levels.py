@@ -91,7 +91,8 @@ class Levels:
             level = self.gates[net].level if net in self.gates else 0
             return Gate("net", (), self._nets[net][start : start + x.bits], level)
         if x.operator in REDUCTIONS:
-            return self._tree(x.operator, x.operands[0])
+            listed = ex.reduce(x.operator[1], ex.concatenate(_bits(x.operands[0])))  # less any masked terms
+            return self._tree(x.operator, x.operands[0]) if listed == x else self._gate(listed)
         return self._apply(x.operator, [self._gate(operand) for operand in x.operands])
 
     def _tree(self, operator: str, x: Expression) -> Gate:
