@@ -69,7 +69,7 @@ class _Layout:
             )
             for lows, highs in self.rectangles
         )
-        # Each bit takes a LUT to correct, and lies in two shared sums of four. A LUT then adds three such sums.
+        # A bit takes a LUT to correct, and lies in two shared sums of four. A LUT adds three such sums.
         bits, terms = 18 * self.size, int(np.sum(rows))
         lines = sum(
             len({half for each in side for half in each}) for side in zip(*self.rectangles, strict=True)

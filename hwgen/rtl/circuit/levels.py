@@ -7,7 +7,7 @@ K.-C. Chen, J. Cong and others, IEEE Design & Test of Computers 9(3), 1992.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from heapq import heapify, heappop, heappush
 from itertools import accumulate, count
@@ -59,21 +59,42 @@ class Levels:
             net: [self._bit(0) for _ in range(net.bits)] for net in network.inputs.values()
         }
         self.gates: dict[Net, Gate] = {}
-        self.spans: dict[int, set[int]] = defaultdict(set)
+        made: dict[Net, list[_Bit]] = {}
         for net in network.wires:
             assert net.value is not None
             before, gate = len(self._made), self._gate(net.value)
-            self.gates[net] = gate
-            self.spans[net.section].update(bit.level for bit in self._made[before:])
             self._nets[net] = [x if x.level == gate.level else self._lut([x], gate.level) for x in gate.bits]
+            self.gates[net], made[net] = gate, self._made[before:]
         self.depth = max((gate.level for gate in self.gates.values()), default=0)
         for bit in (bit for x in network.outputs.values() for bit in self._gate(x).bits):
             bit.last_read = self.depth + 1
+        self._postpone(made, ex.nets(network.outputs.values()))
+
+        self.spans: dict[int, set[int]] = defaultdict(set)
+        for net, bits in made.items():
+            self.spans[net.section].update(bit.level for bit in bits)
         changes = [0] * (self.depth + 2)
         for bit in self._made:
             changes[bit.level] += 1
             changes[max(bit.last_read, bit.level)] -= 1
         self.crossing = list(accumulate(changes[:-1]))
+
+    def _postpone(self, made: Mapping[Net, list[_Bit]], outputs: Iterable[Net]) -> None:
+        """A wire of one level waits until it is needed, if its sources are carried that far anyway."""
+        needed, carried = dict.fromkeys(outputs, self.depth), dict.fromkeys(outputs, self.depth + 1)
+        for gate in self.gates.values():
+            for source, level in _reads(gate, gate.level):
+                carried[source] = max(carried.get(source, 0), level)
+        for net, gate in reversed(self.gates.items()):
+            first, logic = gate.level, list(_logic(gate))
+            if first and all(each.level == first for each in logic):
+                latest = min(needed[net], *(carried[source] for source, _ in _reads(gate, first)))
+                moved: list[Gate | _Bit] = [gate, *logic, *made[net]]
+                for each in moved:
+                    each.level = max(latest, first)
+            for source, level in _reads(gate, gate.level):
+                is_absorbed = source in self.gates and self.gates[source].level == min(level, first)
+                needed[source] = min(needed.get(source, level), level - (not is_absorbed))
 
     def _gate(self, x: Expression) -> Gate:
         if (gate := self._known.get(x)) is None:
@@ -128,6 +149,22 @@ class Levels:
     def _bit(self, level: int, inputs: frozenset[_Bit] = frozenset()) -> _Bit:
         self._made.append(_Bit(level, inputs))
         return self._made[-1]
+
+
+def _logic(gate: Gate) -> Iterator[Gate]:
+    if gate.operator not in WIRING:
+        yield gate
+    for operand in gate.operands:
+        yield from _logic(operand)
+
+
+def _reads(gate: Gate, level: int) -> Iterator[tuple[Net, int]]:
+    """Each net under a gate whose reader is at this level, and the level at which it is read."""
+    if gate.operator == "net":
+        assert gate.written
+        yield gate.written.operands[0], level
+    for operand in gate.operands:
+        yield from _reads(operand, level if gate.operator in WIRING else min(level, gate.level))
 
 
 def _inputs(sources: Sequence[_Bit], level: int) -> frozenset[_Bit]:

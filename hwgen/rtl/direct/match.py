@@ -20,7 +20,7 @@ _WIDEST_DECODER = 8
 class Matcher:
     """Which of the `targets` a value of `bits` bits equals.
 
-    The value is cut into at most `most` fields, 2 or 3, and each is predecoded to one line for each value that a
+    The value is cut into up to `most` fields, 2 or 3, and each is predecoded to a line for each value that a
     target has there. A match is then the AND of a line from each field, which joins the LUT that uses it.
     The cut is the cheapest for the `usual` targets, if synthesis may drop the others.
     """

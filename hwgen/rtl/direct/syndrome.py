@@ -79,7 +79,7 @@ class SyndromeDecoder(DirectDecoder):
         if self._status:
             meaning = "{two errors, failed, corrected}" if code.t > 1 else "{failed, corrected}"
             status = self._status(m, syndrome, "status", f"{meaning} for each pair of classes")
-            corrected, failed, double = status[0], status[1], status[2:]
+            corrected, failed, double = status[0], status[1:2].any(), status[2:].any()
         else:
             corrected, double = wire(m, matches.any(), "corrected"), matches[code.n :].any()
             failed = wire(m, syndrome.any() & ~corrected, "failed")

@@ -14,7 +14,7 @@ from hwgen.rtl.base.logic import split, wire
 from hwgen.rtl.base.notes import section
 from hwgen.rtl.base.whole import WordDesign, mask_of
 from hwgen.rtl.encoding.parity import wire_products
-from hwgen.rtl.gf.linear import apply
+from hwgen.rtl.gf.checks import sums
 
 
 class WordEncoder(WordDesign):
@@ -32,6 +32,6 @@ class WordEncoder(WordDesign):
     def build(self, m: Module, io: Any) -> None:
         code = self._code
         section(m, "The parity.")
-        symbols = split(Cat(io.data, apply(m, self._matrix, [io.data], "parity")), code.field.m)
+        symbols = split(Cat(io.data, sums(m, code, self._matrix, io.data, "parity")), code.field.m)
         word = Cat(symbols[at] for at in np.argsort(code.information_positions + code.parity_positions))
         m.d.comb += io.word.eq(wire(m, word ^ mask_of(code), "masked"))

@@ -1,8 +1,8 @@
-"""A whole word's syndrome, from the word as it is on the wire."""
+"""The long sums over a whole word that give its syndrome or its parity."""
 
 from __future__ import annotations
 
-from amaranth import Module, Value
+from amaranth import Cat, Const, Module, Value
 
 from hwgen.algebra.field import Array
 from hwgen.codes import Code
@@ -11,6 +11,7 @@ from hwgen.rtl.base.notes import section
 from hwgen.rtl.base.whole import mask_of
 from hwgen.rtl.gf.linear import apply, plain_basis, products
 from hwgen.rtl.gf.matrix import BitMatrix
+from hwgen.rtl.gf.sharing import share_gates
 
 
 def check_map(code: Code, checks: Array) -> BitMatrix:
@@ -20,4 +21,18 @@ def check_map(code: Code, checks: Array) -> BitMatrix:
 
 def syndrome(m: Module, code: Code, matrix: BitMatrix, word: Value, comment: str = "") -> Value:
     section(m, "The syndrome.")
-    return apply(m, matrix, [wire(m, word ^ mask_of(code), "unmasked")], "syndrome", comment)
+    return sums(m, code, matrix, wire(m, word ^ mask_of(code), "unmasked"), "syndrome", comment)
+
+
+def sums(m: Module, code: Code, matrix: BitMatrix, value: Value, name: str, comment: str = "") -> Value:
+    """The map on a value. For one bit error each sum is one line: the parity of the terms under a mask.
+
+    Other codes list their terms, from which synthesis builds a slightly shallower tree.
+    """
+    if code.t > 1 or code.field.m > 1:
+        return apply(m, matrix, [value], name, comment)
+    groups, rows = share_gates(matrix)
+    shared = Cat(Cat(value[i] for i in sorted(group)).xor() for group in groups)
+    terms = Cat(value, wire(m, shared, "shared", f"the sums that several bits of the {name} have in common"))
+    masks = (Const(sum(1 << term for term in row), len(terms)) for row in rows)
+    return wire(m, Cat((terms & mask).xor() for mask in masks), name, comment)

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from itertools import groupby
 
-from hwgen.rtl.circuit.expressions import nets, walk
+from hwgen.rtl.circuit.expressions import const, nets, walk
 from hwgen.rtl.circuit.nets import Module, Net
 from hwgen.rtl.verilog.clocked import Reset, always_blocks, attributes
 from hwgen.rtl.verilog.scope import Scope
@@ -61,7 +61,12 @@ class Body:
         lines = [""] if named else []
         for x in named:
             name, meaning = x.operands[1]
-            lines += noted(f"localparam [{x.bits - 1}:0] {name} = {literal(x.operands[0], x.bits)};", meaning)
+            lines += noted(
+                self._printer.statement(
+                    f"localparam [{x.bits - 1}:0] {name} = ", const(x.operands[0], x.bits)
+                ),
+                meaning,
+            )
         for bits in sorted({x.bits for x in every if x.operator == "add"}):
             lines += ["", _ADDER.format(bits=bits, top=bits - 1)]
         return lines

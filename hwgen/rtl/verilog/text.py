@@ -15,6 +15,7 @@ COLUMNS, INDENT = 110, "    "
 _BINARY = ("&", "|", "^", "==")
 _CHAINED_BITS = 3  # a longer chain would be deeper than the tree that a reduction becomes
 _PADDED_BITS = 32
+_LITERAL_BITS = 256  # the most on one line
 
 
 def comment(text: str, *, wrap: bool = True) -> list[str]:
@@ -100,6 +101,9 @@ class Printer:
     def _fitted(self, x: Expression, used: int, indent: str) -> str:
         """On one line, of which `used` columns are taken, or else on several."""
         flat, inner = self.flat(x), indent + INDENT
+        if x.operator == "const" and not x.operands[1] and x.bits > _LITERAL_BITS:
+            pieces = (cut(x, at, min(at + _LITERAL_BITS, x.bits)) for at in range(0, x.bits, _LITERAL_BITS))
+            return "{\n" + ",\n".join(inner + self.flat(each) for each in [*pieces][::-1]) + f"\n{indent}}}"
         if used + len(flat) <= COLUMNS or x.operator in ("const", "net", "read", "[]", "<<"):
             return flat
 
