@@ -77,13 +77,15 @@ def _add_checks(parser: argparse.ArgumentParser) -> None:
         help="also run every correctable pattern and every coset, in a native Verilator harness",
     )
     parser.add_argument(
-        "--formal", action="store_true", help="also prove the rules of the streams, with SymbiYosys"
+        "--formal",
+        action="store_true",
+        help="also prove the rules of the streams, or a plain core right for all data and every pattern",
     )
     parser.add_argument(
         "--time-limit",
         type=at_least(1),
         metavar="SECONDS",
-        help="when --formal settles for a bounded proof of a property (default 60)",
+        help="when --formal gives up the full proof of a property (default 60)",
     )
 
 

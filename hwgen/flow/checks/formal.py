@@ -1,4 +1,4 @@
-"""Proves that a core keeps the rules of its streams, whatever its neighbours do."""
+"""Proves that a stream core keeps the rules of its streams, or that a plain core is right for every word."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from hwgen._errors import InputError
 from hwgen._integers import ceil_div
 from hwgen.flow import templates
 from hwgen.flow.checks import sby
+from hwgen.flow.checks.plain_proof.prove import prove_plain
 from hwgen.flow.folder import ledger
 from hwgen.flow.folder.core import Core
 from hwgen.flow.folder.names import RESULTS
@@ -37,13 +38,14 @@ PROPERTIES = {
 def prove(core: Core, seconds: int = TIME_LIMIT) -> dict[str, Any]:
     """Try every property on each part, for about `seconds` each, and store the result."""
     tools = {"yosys": _tools.find("abc").version}
-    return check_parts(core, "formal", {"tools": tools}, lambda part: prove_part(core, part, seconds))
+    check = prove_plain if core.parts[0].is_plain else prove_part
+    return check_parts(core, "formal", {"tools": tools}, lambda part: check(core, part, seconds))
 
 
 def prove_part(
     core: Core, part: Part, seconds: int = TIME_LIMIT, names: Iterable[str] = PROPERTIES
 ) -> dict[str, Any]:
-    """One part's share of `prove`. It stores only the trace of a property that fails."""
+    """One stream part's share of `prove`. It stores only the trace of a property that fails."""
     span, properties, failures = part.latency + part.cycles_per_word, {}, []
     with tempfile.TemporaryDirectory(prefix="hwgen-formal-") as folder:
         work = Path(folder)
