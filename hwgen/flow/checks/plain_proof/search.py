@@ -92,11 +92,15 @@ class _Cone:
         for atom in self.products:
             self._wires[atom] = self._gate(and_, *map(self._sum, logic.factors[atom]))
         self._output = self._sum(form)
+        self._last_reader = {wire: y for (_, a, b), y in self.gates.items() for wire in (a, b)}
 
     def simulate(self, batch: _Batch) -> Witness | None:
         wires = [_ONES, *(batch[atom] for atom in self.variables)]
-        for operator, a, b in self.gates:
+        for (operator, a, b), y in self.gates.items():
             wires.append(operator(wires[a], wires[b]))
+            for wire in a, b:
+                if self._last_reader[wire] == y:  # or a large cone would take gigabytes
+                    wires[wire] = 0
         hits = wires[self._output]
         return {atom for atom in self.variables if batch[atom] & hits & -hits} if hits else None
 
