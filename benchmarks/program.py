@@ -18,6 +18,7 @@ from hwgen import decode, load
 from hwgen.algebra.field import Array
 from hwgen.codes.notation import spell
 from hwgen.codes.words import format_binary
+from hwgen.interface.options import ROLES
 
 TERMS = {
     "qr31 --for S3": {"minimal": 37, "rational": 18},
@@ -47,6 +48,10 @@ EXHAUSTIVE_SECONDS = {
     "qr41": 600,
     "qr41 --arch ifbma": 600,
 }
+PROOF_SECONDS = {
+    "secded64": ("secded --k 64", 60),
+    "dected64": ("dected --k 64", 600),
+}
 LONG_WORDS = {"nand": "linux-nand-bch8-512", "dvbs2": "dvbs2-normal-bch-32400-32208"}
 VERIFY_SECONDS = 90
 IDENTIFIED: list[tuple[str, dict[str, Any]]] = [
@@ -70,7 +75,7 @@ def formulas() -> Iterator[str]:
 
 
 def commands() -> Iterator[str]:
-    hwgen("tools yosys icarus verilator")
+    hwgen("tools yosys icarus verilator abc")
     print_heading("Command", "Seconds")
     slow, peaks = [], []
 
@@ -89,6 +94,14 @@ def commands() -> Iterator[str]:
             core = code.replace(" --arch ", "_")
             hwgen(f"generate {code} --out {core}", folder)
             timed(f"verify {core} --exhaustive", limit, folder)
+        for core, (code, limit) in PROOF_SECONDS.items():
+            hwgen(f"generate {code} --interface plain --out {core}", folder)
+            timed(f"verify {core} --formal", limit, folder)
+            proof = json.loads((folder / core / "results/formal.json").read_text())
+            claims = [each for role in ROLES for each in proof[role]["properties"].values()]
+            slow += [
+                f"{code}: undecided that {each['claim']}" for each in claims if each["status"] != "proved"
+            ]
         for core, code in LONG_WORDS.items():
             hwgen(f"generate {code} --out {core}", folder)
             timed(f"verify {core}", VERIFY_SECONDS, folder)

@@ -37,7 +37,9 @@ def generate(command, folder):
     for role in core.roles:
         for option in options_of(role):
             stated = core.manifest[role].get(option.name)
-            if isinstance(option.default, bool):
+            if option.interface not in ("", core.manifest[role]["interface"]):
+                assert stated is None
+            elif isinstance(option.default, bool):
                 assert stated == (option.flag in asked)
             elif option.name != "form":  # an architecture with no formula has no form
                 assert asked.get(option.flag) in (None, "auto", str(stated))

@@ -20,7 +20,7 @@ def spoiled(core, role="decoder", logic="", **ports):
     An output's true value is called PORT_true, and an input's expression is what the core is given.
     """
     part = core.part(role)
-    inputs = {"clk": 1} | part.inputs
+    inputs = {port.name: port.bits for port in part.ports if port.is_input}
     header = [f"input [{width - 1}:0] {port}" for port, width in inputs.items()]
     header += [f"output [{width - 1}:0] {port}" for port, width in part.outputs.items()]
     links = [f".{port}({ports.get(port, port)})" for port in inputs]

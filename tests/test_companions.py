@@ -17,6 +17,10 @@ COMMANDS = [
     "rs --n 7 --k 5 --erasures --width 2 --bus bytes --id-bits 3 --reset async-low --name _odd__name_",
     "bch --n 15 --k 11 --bus bytes --width 8 --id-bits 1 --reset sync-low --only encoder --name tx",
     "bch --n 15 --k 11 --width 4 --output message --only decoder --name rx",
+    "secded --k 8 --interface plain --name ram",
+    "rs --n 7 --k 5 --interface plain --stages 2 --encoder-stages 1 --first-lane high --mask 0x34 --name bus",
+    "secded --k 8 --interface plain --encoder-stages 1 --only encoder --name write",
+    "secded --k 8 --interface plain --stages 1 --only decoder --name read",
 ]
 
 
@@ -77,6 +81,7 @@ def test_the_loop_passes_and_a_fault_sets_its_exit_status(core, tmp_path, sim):
     assert done.status == 0 and "PASS: 8 words" in done.output, done.output
     last = core.parts[0]
     faults = {"m_axis_tdata": "wrong data", "m_axis_tkeep": "wrong tkeep", "m_axis_tid": "wrong tid"}
+    faults |= {"word_o": "wrong word", "data_o": "wrong data", "failed_o": "wrong status"}
     for port in sorted(faults.keys() & last.outputs.keys())[: None if sim == "icarus" else 1]:
         done = run_loop(spoiled(core, last.role, **{port: f"~{port}_true"}), tmp_path, sim)
         assert done.status != 0 and f"FAIL: {faults[port]}" in done.output, done.output

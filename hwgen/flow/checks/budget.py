@@ -26,6 +26,7 @@ _SPEEDS = {
     "icarus": _Speed(100e-6, 4e-9, 0, 0, {"decoder": 10, "encoder": 2}),
     "verilator": _Speed(8e-6, 2e-11, 5, 4e-5, {"decoder": 15, "encoder": 3}),
 }
+_PLAIN_ACTIVITY = 4  # all of a plain core switches in every clock, and much of it several times
 _PATIENCE = 60  # seconds
 _WORTH_A_FETCH = 300  # Verilator is a large download
 
@@ -51,7 +52,7 @@ def counts(core: Core, part: Part, sim: str, words: int | None = None) -> Counts
     if part.is_plain:  # a word is one clock, so there is room for an error at each position
         most = 1000 + core.code.n if part.role == "decoder" else 200
         stalled = share(0.1, 2, 8, 100) if part.latency else 0
-        return Counts(0, words or share(0.8, 1, 16, most), stalled, 0, 0)
+        return Counts(0, words or share(1, 1, 16, most), stalled, 0, 0)
     return Counts(
         lone=share(0.05, span, 1, 8),
         words=words or share(0.4, word, 4, 500 if part.role == "decoder" else 100),
@@ -86,7 +87,8 @@ def _clocks(core: Core, part: Part, run: Counts) -> int:
 
 
 def _seconds_a_clock(core: Core, part: Part, sim: str) -> float:
-    return _SPEEDS[sim].clock + _SPEEDS[sim].clock_a_byte * _size(core, part)
+    activity = _PLAIN_ACTIVITY if part.is_plain else 1
+    return _SPEEDS[sim].clock + _SPEEDS[sim].clock_a_byte * _size(core, part) * activity
 
 
 def _size(core: Core, part: Part) -> int:

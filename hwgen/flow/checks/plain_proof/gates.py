@@ -59,7 +59,8 @@ def read_netlist(core: Core, part: Part, seconds: float) -> Netlist:
         script = _SCRIPT.format(files=" ".join(part.files), top=part.top)
         done = _tools.find("abc").run("-q", "-p", script, cwd=work, timeout=seconds)
         if done.status and "ERROR" in done.output:
-            raise Failure(f"Yosys cannot read the Verilog\n{done.tail(8)}")
+            causes = [line for line in done.output.splitlines() if "ERROR" in line or "Warning" in line]
+            raise Failure("\n".join(["Yosys cannot read the Verilog as a circuit", *causes[-8:]]))
         if done.status:
             raise ToolError(f"Yosys broke:\n{done.tail()}")
         return _netlist(json.loads((work / "gates.json").read_bytes())["modules"][part.top], part)
