@@ -86,7 +86,7 @@ FAULTS = {
     "a register without its enable": (r"if \(en_i\) word <=", "word <="),
     "a missing stage": (r"always @\(posedge clk\) if \(en_i\) (word|syndrome) <=", r"always @* \1 ="),
     "an extra stage": ("assign data_o = word_o", _DATA_FROM.format("word_o")),
-    "an input that reaches an output": (r"word_o\[63:0\]", "word_o[31:0] & {32{en_i}}"),
+    "an input that reaches an output": (r"word_o\[31:0\]", "word_o[31:0] & {32{en_i}}"),
     "an x": (r"default: data = 0", "7'h3: data = 39'bx; default: data = 0"),
 }
 

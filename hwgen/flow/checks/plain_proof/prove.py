@@ -38,7 +38,7 @@ def prove_plain(core: Core, part: Part, seconds: int) -> dict[str, Any]:
         if verdict := _settle(logic, case, seconds, with_solver=not is_implied):
             properties[name] |= verdict
         elif is_implied:
-            properties[name] |= {"status": "proved", "method": "the line above and the code's distance"}
+            properties[name] |= {"status": "proved", "method": "the code's distance"}
         if name == "pipeline" and properties[name]["status"] == "failed":
             outcome["properties"] = {name: properties[name]}  # the others would only repeat it, less clearly
             break

@@ -43,12 +43,14 @@ def search(logic: Logic, form: Form, seconds: float, with_solver: bool = True) -
         return Finding("algebra", None)
     deadline, cone = time.monotonic() + seconds, _Cone(logic, form)
 
-    def is_affordable(subspaces: Sequence[Sequence[Form]]) -> bool:
+    def cost(subspaces: Sequence[Sequence[Form]]) -> int:
         batches = sum(1 << max(len(cone.variables) - len(rows) - _LANE_BITS, 0) for rows in subspaces)
-        return batches * len(cone.gates) <= seconds * _GATES_A_SECOND
+        return batches * (len(cone.variables) + len(cone.gates))
 
-    subspaces: list[list[Form]] = [[]]
-    if is_affordable(subspaces) or is_affordable(subspaces := cover(logic, form, cone.products)):
+    subspaces: list[list[Form]] = [[]]  # no equations: every case
+    if cost(subspaces) > _GATES_A_SECOND:
+        subspaces = min(subspaces, cover(logic, form, cone.products), key=cost)
+    if cost(subspaces) <= seconds * _GATES_A_SECOND:
         for batch in (batch for rows in subspaces for batch in _batches(cone.variables, rows)):
             if time.monotonic() > deadline:
                 raise TimeoutError
