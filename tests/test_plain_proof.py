@@ -121,8 +121,14 @@ def test_verilog_that_is_no_pipeline_of_gates_fails(core, old, new, cause):
 
 def test_a_claim_that_runs_out_of_time_is_not_called_proved(core):
     outcome = prove(core, seconds=0)
-    assert outcome["passed"] and having("undecided", outcome) == {"corrects", "bounded_distance", "detects"}
+    assert outcome["passed"] and len(having("undecided", outcome)) == 5
     assert shown(outcome).startswith("the proof is UNFINISHED") and "corrected: UNDECIDED" in shown(outcome)
+
+
+@full
+def test_a_solver_that_does_not_finish_proves_nothing(tmp_path):
+    outcome = prove(plain_cores.generate("rs --n 12 --k 8 --q 256 --only decoder", tmp_path), seconds=8)
+    assert "bounded_distance" in having("undecided", outcome) and "UNFINISHED" in shown(outcome)
 
 
 def random_function(random, logic, variables):
@@ -137,11 +143,11 @@ def random_function(random, logic, variables):
 def test_the_search_and_its_subspaces_agree_with_a_truth_table():
     narrowed = 0
     for seed in range(300):
-        logic = Logic()
+        logic = Logic(600)
         form = random_function(Random(seed), logic, logic.variables(6))
         cases = [logic.true_atoms(np.flatnonzero([0, *bits]).tolist()) for bits in product((0, 1), repeat=6)]
         ones = [true for true in cases if value([form], true)]
-        witness = search(logic, form, 60).witness
+        witness = search(logic, form).witness
         assert not ones if witness is None else logic.true_atoms(witness) in ones
         subspaces = cover(logic, form, logic.factors)
         assert all(any(not value(rows, true) for rows in subspaces) for true in ones)
@@ -151,11 +157,11 @@ def test_the_search_and_its_subspaces_agree_with_a_truth_table():
 
 @pytest.mark.parametrize("count", [17, 80])
 def test_the_search_finds_the_one_case_in_many(count):
-    logic, wanted = Logic(), Random(count).getrandbits(count) | 1 << count - 1
+    logic, wanted = Logic(600), Random(count).getrandbits(count) | 1 << count - 1
     bits = logic.variables(count)
     gray = [a ^ b for a, b in zip(bits, [*bits[1:], ZERO], strict=True)]
     code = [ONE if (wanted ^ wanted >> 1) >> place & 1 else ZERO for place in range(count)]
-    found = search(logic, logic.differ(gray, code) ^ ONE, 60)
+    found = search(logic, logic.differ(gray, code) ^ ONE)
     assert found.method == "enumeration" and value(bits, found.witness) == wanted
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterable, Sequence, Set
 from typing import TypeAlias
 
@@ -13,15 +14,26 @@ ONE: Form = frozenset({0})
 
 
 class Logic:
-    """The atoms. Each is a free variable, or the product of two forms of earlier atoms."""
+    """The atoms. Each is a free variable, or the product of two forms of earlier atoms.
 
-    def __init__(self) -> None:
+    Any work on them raises TimeoutError after `seconds`.
+    """
+
+    def __init__(self, seconds: float) -> None:
+        self.seconds, self._deadline = seconds, time.monotonic() + seconds
         self.factors: dict[int, tuple[Form, Form]] = {}
         """Of each atom that is a product, in the order made."""
         self._products: dict[frozenset[Form], Form] = {}
         self._atoms = 0
 
+    def check_time(self) -> float:
+        """The seconds that are left."""
+        if (left := self._deadline - time.monotonic()) <= 0:
+            raise TimeoutError
+        return left
+
     def variable(self) -> Form:
+        self.check_time()
         self._atoms += 1
         return frozenset({self._atoms})
 

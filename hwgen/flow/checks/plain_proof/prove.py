@@ -6,8 +6,8 @@ import logging
 from typing import Any
 
 from hwgen._errors import ToolError
-from hwgen.flow.checks.plain_proof.claims import Case, claims
-from hwgen.flow.checks.plain_proof.gates import read_netlist
+from hwgen.flow.checks.plain_proof.claims import Claim, claims
+from hwgen.flow.checks.plain_proof.gates import Netlist, read_netlist
 from hwgen.flow.checks.plain_proof.logic import Logic, value
 from hwgen.flow.checks.plain_proof.search import search
 from hwgen.flow.checks.verilate import Failure
@@ -32,10 +32,9 @@ def prove_plain(core: Core, part: Part, seconds: int) -> dict[str, Any]:
         return outcome | {"passed": False, "properties": {}, "failure": str(failure)}
     for name, claim in listed.items():
         log.info("proving of %s that %s", part.top, claim.text)
-        case = claim.state(netlist, logic := Logic())
         # No codeword is near a pattern that the distance detects, so a solver need not show that again.
         is_implied = name == "detects" and properties["bounded_distance"]["status"] == "proved"
-        if verdict := _settle(logic, case, seconds, with_solver=not is_implied):
+        if verdict := _settle(claim, netlist, seconds, with_solver=not is_implied):
             properties[name] |= verdict
         elif is_implied:
             properties[name] |= {"status": "proved", "method": "the code's distance"}
@@ -48,9 +47,11 @@ def prove_plain(core: Core, part: Part, seconds: int) -> dict[str, Any]:
     return outcome | ({"passed": False, "failure": "\n".join(failures)} if failures else {})
 
 
-def _settle(logic: Logic, case: Case, seconds: int, with_solver: bool) -> dict[str, Any] | None:
+def _settle(claim: Claim, netlist: Netlist, seconds: int, with_solver: bool) -> dict[str, Any] | None:
+    """None if the time runs out."""
     try:
-        method, witness = search(logic, logic.any(case.faults.values()), seconds, with_solver)
+        case = claim.state(netlist, logic := Logic(seconds))
+        method, witness = search(logic, logic.any(case.faults.values()), with_solver)
     except TimeoutError:
         return None
     if witness is None:

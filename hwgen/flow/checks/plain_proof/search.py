@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 import tempfile
-import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import reduce
 from operator import and_, xor
@@ -37,11 +36,11 @@ class Finding(NamedTuple):
     witness: Witness | None
 
 
-def search(logic: Logic, form: Form, seconds: float, with_solver: bool = True) -> Finding:
+def search(logic: Logic, form: Form, with_solver: bool = True) -> Finding:
     """Try every case if they are few enough, and otherwise ask a SAT solver. Raises TimeoutError."""
     if not form:
         return Finding("algebra", None)
-    deadline, cone = time.monotonic() + seconds, _Cone(logic, form)
+    cone = _Cone(logic, form)
 
     def cost(subspaces: Sequence[Sequence[Form]]) -> int:
         batches = sum(1 << max(len(cone.variables) - len(rows) - _LANE_BITS, 0) for rows in subspaces)
@@ -50,10 +49,9 @@ def search(logic: Logic, form: Form, seconds: float, with_solver: bool = True) -
     subspaces: list[list[Form]] = [[]]  # no equations: every case
     if cost(subspaces) > _GATES_A_SECOND:
         subspaces = min(subspaces, cover(logic, form, cone.products), key=cost)
-    if cost(subspaces) <= seconds * _GATES_A_SECOND:
+    if cost(subspaces) <= logic.seconds * _GATES_A_SECOND:
         for batch in (batch for rows in subspaces for batch in _batches(cone.variables, rows)):
-            if time.monotonic() > deadline:
-                raise TimeoutError
+            logic.check_time()
             if (witness := cone.simulate(batch)) is not None:
                 return Finding("enumeration", witness)
         return Finding("enumeration", None)
@@ -63,7 +61,7 @@ def search(logic: Logic, form: Form, seconds: float, with_solver: bool = True) -
         return Finding("simulation", witness)
     if not with_solver:
         raise TimeoutError
-    return Finding("SAT", cone.solve(deadline - time.monotonic()))
+    return Finding("SAT", cone.solve(logic.check_time()))
 
 
 def _batches(variables: Sequence[int], rows: Sequence[Form]) -> Iterator[_Batch]:
@@ -92,6 +90,7 @@ class _Cone:
         self.gates: dict[tuple[_Operator, int, int], int] = {}
         self._wires = {atom: wire for wire, atom in enumerate([0, *self.variables])}
         for atom in self.products:
+            logic.check_time()
             self._wires[atom] = self._gate(and_, *map(self._sum, logic.factors[atom]))
         self._output = self._sum(form)
         self._last_reader = {wire: y for (_, a, b), y in self.gates.items() for wire in (a, b)}

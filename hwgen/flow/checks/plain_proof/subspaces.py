@@ -33,6 +33,7 @@ def cover(logic: Logic, form: Form, products: Iterable[int]) -> list[list[Form]]
         return zeros[terms[0]] if form == {0, terms[0]} else EVERYWHERE
 
     for atom in products:
+        logic.check_time()
         a, b = logic.factors[atom]
         ones[atom] = _intersection(where(a), where(b))
         zeros[atom] = _union([where(a ^ ONE), where(b ^ ONE)])
