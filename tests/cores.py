@@ -4,6 +4,8 @@ import re
 import shlex
 from itertools import combinations
 
+from long_codes import line_and_column
+
 from hwgen import codes
 from hwgen.cli import main
 from hwgen.flow.checks.lint import lint
@@ -15,6 +17,7 @@ _HSIAO = [*[rows for weight in (3, 5) for rows in combinations(range(8), weight)
 MATRICES = {
     "HAMMING": [[column >> bit & 1 for column in range(1, 16)] for bit in range(4)],  # not message first
     "SECDED": [[int(row in rows) for rows in _HSIAO] for row in range(8)],
+    **{f"NAND{bits}": line_and_column(bits).tolist() for bits in (64, 2048, 4096)},
     "QUATERNARY": [[1, 0, 1, 1, 1], [0, 1, 1, 2, 3]],
 }
 

@@ -41,6 +41,7 @@ MORE = {
     "trap at once": (Decoder, "golay24", Options(arch="trap", width=24)),
     "trap in turn": (Decoder, "qr41", Options(arch="trap", cycles=500)),
     "matrix encoder": (Encoder, "cauchy --q 16 --k 11", Options()),
+    "serial": (Decoder, "secded --k 100", Options(arch="direct", width=8, output="message")),
 }
 EVERY = ARCHITECTURES | MORE
 

@@ -29,6 +29,8 @@ SERIALISER_BIT = 0.7
 """A bit of a register that loads a factor and turns it: part of the multiplexer joins the sum before it."""
 PRODUCT_BIT = 0.7
 """One AND term of a sum whose factors come from a table: two thirds of a LUT, and a little waste."""
+COUNTER_BIT = 1.4
+"""A bit of a binary counter in gates, with its share of the carries."""
 COUNTED_FLAG = 2.2
 """A flag's share of a tree of adders."""
 WEIGHT_BIT = 0.17

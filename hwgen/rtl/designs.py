@@ -19,11 +19,13 @@ from hwgen.rtl.algebraic.recipes.berlekamp_massey import berlekamp_massey
 from hwgen.rtl.algebraic.recipes.closed_form import detection, has_closed_form, peterson, step_by_step
 from hwgen.rtl.algebraic.recipes.locator import by_weight, general_locator
 from hwgen.rtl.algebraic.recipes.recipe import Recipe
+from hwgen.rtl.base.block import cheapest
 from hwgen.rtl.base.stream import Datapath
 from hwgen.rtl.base.whole import WordDecoder
 from hwgen.rtl.cost import FPGA
-from hwgen.rtl.direct.choice import direct_decoder
+from hwgen.rtl.direct.choice import direct_decoder, has_direct_decoder
 from hwgen.rtl.direct.datapath import GatheringDecoder
+from hwgen.rtl.direct.serial import SerialDecoder, has_serial_decoder
 from hwgen.rtl.encoding.datapath import SystematicEncoder
 from hwgen.rtl.encoding.whole import WordEncoder
 from hwgen.rtl.limits import (
@@ -83,7 +85,7 @@ def _plain_decoders(code: Code, options: Options) -> list[PlainShell]:
     """The direct decoder, and each stream decoder that takes a word a clock, unrolled."""
     found: dict[Options, WordDecoder] = {}
     refusals: list[LimitError] = []
-    if "direct" in _wanted(code, options):
+    if "direct" in _wanted(code, options) and has_direct_decoder(code):
         found[replace(options, arch="direct")] = direct_decoder(code, keep=options.on_failure == "keep")
     # For one error, nothing else comes near the direct decoder.
     if (not found or code.t > 1) and (stream := as_stream(code, options)):
@@ -169,7 +171,10 @@ def _families(code: Code, options: Options, refusals: list[LimitError]) -> Itera
 
 def _direct(code: Code, options: Options, _cycles: int) -> Datapath:
     """It takes words back to back, whatever the budget."""
-    return GatheringDecoder(direct_decoder(code, keep=options.on_failure == "keep"), options)
+    designs: list[Datapath] = [SerialDecoder(code, options)] if has_serial_decoder(code) else []
+    if has_direct_decoder(code):
+        designs.append(GatheringDecoder(direct_decoder(code, keep=options.on_failure == "keep"), options))
+    return cheapest(designs)
 
 
 def _recipes(code: AlgebraicCode, arch: str, options: Options) -> list[Callable[[], Recipe]]:

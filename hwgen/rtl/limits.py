@@ -12,6 +12,7 @@ from hwgen.formulas import choose_window, covers, forms
 from hwgen.interface.bus import Bus
 from hwgen.interface.options import Options, is_plain
 from hwgen.rtl.direct.choice import MAX_WORD_BITS, has_direct_decoder
+from hwgen.rtl.direct.serial import fits_serial_decoder, has_serial_decoder
 
 MAX_SYMBOL_BITS = 16
 MAX_ALGEBRAIC_BITS = 12  # of a symbol, where the decoder multiplies and inverts
@@ -26,7 +27,7 @@ WITHOUT_DECODER = "pass --only encoder, and decode in software with `hwgen decod
 
 def architectures(code: Code) -> tuple[str, ...]:
     """The architectures that apply to a code, if it is small enough for them."""
-    return _searching(code) + ("direct",) * has_direct_decoder(code)
+    return _searching(code) + ("direct",) * (has_direct_decoder(code) or has_serial_decoder(code))
 
 
 def _searching(code: Code) -> tuple[str, ...]:
@@ -188,6 +189,7 @@ def check_decoder(code: Code, options: Options) -> None:
         raise PastLimit(
             f"{code.name} can be decoded in hardware only by trapping, which takes lengths up to "
             f"{covers.MAX_LENGTH:,}, not {code.n:,}",
+            *["pass --correct 1"] * fits_serial_decoder(code),
             WITHOUT_DECODER,
             *[f"shorten the code by {excess}"] * (excess < code.k),
         )

@@ -15,7 +15,7 @@ from amaranth.lib.wiring import In, Out
 from hwgen.algebra.field import Array
 from hwgen.rtl.base.block import Design, Ports, place
 from hwgen.rtl.base.counter import Counter, counter_states
-from hwgen.rtl.base.logic import HIGH, register
+from hwgen.rtl.base.logic import HIGH, register, wire
 from hwgen.rtl.base.notes import COMMENT
 from hwgen.rtl.cost import RING_PERIOD
 
@@ -123,6 +123,15 @@ def by_count(words: Sequence[int]) -> list[int]:
     for state, word in zip(counter_states(len(words)), words, strict=True):
         contents[state] = word
     return contents
+
+
+def lead(m: Module, step: Value) -> Value:
+    """A strobe that is one `step` ahead, so that the row of a table is waiting when its beat comes.
+
+    It takes that lead in the first clock after a reset, in which no beat may come.
+    """
+    ahead = register(m, HIGH, "ahead", "it takes that lead in the first clock after a reset", reset=0)
+    return wire(m, step | ~ahead, "advance")
 
 
 def look_up(m: Module, counter: Counter, table: Array, name: str, contents: str, when: Value = HIGH) -> Value:

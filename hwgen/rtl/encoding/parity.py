@@ -24,6 +24,7 @@ from hwgen.rtl.base.notes import section, signal
 from hwgen.rtl.base.stream import Beats, Frame
 from hwgen.rtl.gf.linear import apply, apply_each, bit_matrix, plain_basis, products, residues
 from hwgen.rtl.gf.matrix import BitMatrix
+from hwgen.rtl.syndromes.beat_table import MAX_ENTRIES, cheapest_product
 
 
 @dataclass(frozen=True)
@@ -135,6 +136,7 @@ class ParityMatrix(Parity):
     """Multiplies each beat by its rows of the parity matrix, which a table holds: for any linear code.
 
     A message of one beat needs no table, only XORs. Otherwise the table takes one more clock.
+    A binary one is kept as a basis, which for a line-and-column code is only a counter.
     """
 
     method = "multiplies by the parity matrix"
@@ -142,10 +144,14 @@ class ParityMatrix(Parity):
     def __init__(self, code: Code, width: int) -> None:
         super().__init__(code, width, code.n - code.k, lead=int(code.k > width))
         rows, bits = np.pad(code.parity_matrix, ((0, self._spare), (0, 0))), code.field.m
-        if self._lead:
-            self._matrix = wire_products(
-                code, 1 << np.arange(bits)[None]
-            )  # a symbol's multiples by 1, α, α², …
+        self._product = None
+        if self._lead and bits == 1 and rows.size <= MAX_ENTRIES:
+            table = rows.reshape(self.taken.beats, width, -1)
+            self._product = cheapest_product(table, "the parity matrix's rows")
+            self.cost += self._product.cost + cost.logic(self._symbols)
+        elif self._lead:
+            powers = 1 << np.arange(bits)[None]
+            self._matrix = wire_products(code, powers)  # a symbol's multiples by 1, α, α², …
             by_parity = rows.reshape(self.taken.beats, width, -1).transpose(0, 2, 1)
             self._table = bit_matrix(by_parity, bits).T
             column = cost.logic(cost.PRODUCT_BIT * bits + cost.rom_luts(self.taken.beats)) + cost.registers(1)
@@ -159,21 +165,22 @@ class ParityMatrix(Parity):
     def _next(self, m: Module, beats: Any, step: _Step) -> Sequence[Value]:
         frame = self.taken
         if self._lead:
-            totals = self._from_table(m, beats, step)
+            kept = (gate(step.within, x) if at < self._spare else x for at, x in enumerate(step.state))
+            parts = zip(self._names, kept, self._terms(m, beats, step), strict=True)
+            totals = [wire(m, symbol ^ term, f"{name}_sum") for name, symbol, term in parts]
         else:
             totals = apply_each(m, self._matrix, [step.data], {f"{x}_sum": "" for x in self._names}, "parity")
         shifted = split(resize(Cat(step.state[frame.width :]), self._symbols * frame.bits), frame.bits)
         return [Mux(step.flushing, *pair) for pair in zip(shifted, totals, strict=True)]
 
-    def _from_table(self, m: Module, beats: Any, step: _Step) -> list[Value]:
+    def _terms(self, m: Module, beats: Any, step: _Step) -> list[Value]:
+        """What the beat adds to each parity symbol."""
+        if self._product:
+            return list(self._product.build(m, beats.valid, beats.data))
         frame, multiples = self.taken, []
         counter = Counter(m, frame.beats, "beat", beats.valid)
         row = look_up(m, counter, self._table, "rows", "each beat's rows of the parity matrix")
         for lane, symbol in enumerate(frame.lanes(step.data)):
             multiples += frame.lanes(apply(m, self._matrix, [symbol], f"lane{lane}_multiples"))
         planes = [wire(m, Cat(each[bit] for each in multiples), f"plane{bit}") for bit in range(frame.bits)]
-        totals = []
-        for at, (symbol, factors) in enumerate(zip(step.state, split(row, len(multiples)), strict=True)):
-            kept = gate(step.within, symbol) if at < self._spare else symbol
-            totals.append(wire(m, kept ^ Cat((plane & factors).xor() for plane in planes), f"parity{at}_sum"))
-        return totals
+        return [Cat((plane & factors).xor() for plane in planes) for factors in split(row, len(multiples))]

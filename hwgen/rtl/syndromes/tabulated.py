@@ -13,8 +13,8 @@ from hwgen.algebra.matrix import matmul
 from hwgen.codes.generalised import AlgebraicCode, GeneralisedReedSolomon
 from hwgen.rtl import cost
 from hwgen.rtl.base.counter import Counter
-from hwgen.rtl.base.logic import HIGH, register, split, wire
-from hwgen.rtl.base.memory import look_up
+from hwgen.rtl.base.logic import HIGH, split, wire
+from hwgen.rtl.base.memory import lead, look_up
 from hwgen.rtl.base.notes import section
 from hwgen.rtl.base.stream import Frame
 from hwgen.rtl.gf.linear import apply, bit_matrix, plain_basis
@@ -74,8 +74,7 @@ class TabulatedSyndromes(Accumulator):
     def _summed_beats(self, m: Module, beats: Any) -> tuple[Value, Value]:
         field = self._code.field
         section(m, "The table runs a beat ahead, so that a row is waiting when its beat comes.")
-        ahead = register(m, HIGH, "ahead", "it takes that lead in the first clock after a reset", reset=0)
-        advance = wire(m, beats.valid | ~ahead, "advance")
+        advance = lead(m, beats.valid)
         lanes = self._powers.read(m, Counter(m, self.frame.beats, "beat", advance), advance)
 
         section(m, "What the beat adds to each syndrome.")
