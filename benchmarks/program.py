@@ -99,9 +99,8 @@ def commands() -> Iterator[str]:
             timed(f"verify {core} --formal", limit, folder)
             proof = json.loads((folder / core / "results/formal.json").read_text())
             claims = [each for role in ROLES for each in proof[role]["properties"].values()]
-            slow += [
-                f"{code}: undecided that {each['claim']}" for each in claims if each["status"] != "proved"
-            ]
+            if any(each["status"] != "proved" for each in claims):
+                yield f"{code}: the proof is unfinished"
         for core, code in LONG_WORDS.items():
             hwgen(f"generate {code} --out {core}", folder)
             timed(f"verify {core}", VERIFY_SECONDS, folder)
