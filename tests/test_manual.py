@@ -30,7 +30,7 @@ def test_the_manuals_new_family_gets_a_model_and_hardware(monkeypatch):
     assert (code.n, code.k, code.d) == (16, 11, 4)
     words = brute_force.every_coset(code)
     brute_force.assert_agrees(code, decode(code, words), words)
-    assert Decoder(code).options.arch == "trap"
+    assert Decoder(code).options.arch == "direct"
 
 
 def test_every_link_leads_somewhere():
