@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from hwgen.rtl import Decoder, Encoder
 
 _MEMORY_FAMILIES = ("hamming", "secded", "dected")
+_EVERY_COUNT = 8  # past so many stages, only the counts that gain something are shown
 _BUILT_LUTS = 4000  # to find a depth is to build the logic, which is too slow for a larger runner-up
 
 
@@ -151,7 +152,8 @@ def _plain_hardware(code: Code, options: Options) -> Iterator[str]:
 
 
 def _stages(flag: str, part: Decoder | Encoder) -> Iterator[str]:
-    from hwgen.flow.report.plain import describe_depths, useful_stages
+    from hwgen.flow.report.plain import useful_stages
+    from hwgen.rtl.circuit.stages import describe_depths
     from hwgen.rtl.shell.plain import PlainShell
 
     design = part.design
@@ -159,9 +161,9 @@ def _stages(flag: str, part: Decoder | Encoder) -> Iterator[str]:
     yield from part.describe()
     row = "{:>16}{:>12}  {}".format
     yield row(flag, "flip-flops", "logic depth of each segment, in four-input LUTs")
-    for stages, segments in sorted((useful_stages(design) | {part.latency: design.segments}).items()):
-        depths = describe_depths([segment.depth for segment in segments])
-        figures = row(stages, sum(segment.flip_flops for segment in segments), depths)
+    few = dict(enumerate(design.alternatives()[: _EVERY_COUNT + 1]))
+    for stages, segments in sorted((few | useful_stages(design) | {part.latency: design.segments}).items()):
+        figures = row(stages, sum(segment.flip_flops for segment in segments), describe_depths(segments))
         yield figures + "  (chosen)" * (stages == part.latency)
 
 

@@ -19,6 +19,7 @@ from hwgen.codes.matrices import MAX_ROWS
 from hwgen.codes.notation import format_runs
 
 _MAX_DENSE_ROWS = 512  # reducing more takes too long
+_KINDS = {"linear": "linear code", "hamming": "Hamming code", "secded": "SEC-DED code"}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -47,7 +48,7 @@ class LinearCode(Code):
 
     @property
     def _kind(self) -> str:
-        return "linear code"
+        return _KINDS[self.family]
 
     def _find_distance(self) -> Distance:
         even = self.field.order == 2 and bool((self.parity_matrix.sum(axis=1) % 2).all())

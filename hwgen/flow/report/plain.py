@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hwgen._integers import packed
 from hwgen.algebra.field import Array
 from hwgen.codes import Code
 from hwgen.interface.options import Options
@@ -33,7 +33,7 @@ def describe_word(code: Code, options: Options) -> dict[str, str]:
 
 def port_bits(word: Array, symbol_bits: int, options: Options) -> str:
     """The bits that are set in a word, as its port numbers them."""
-    number = as_number(word[::-1] if options.first_lane == "high" else word, symbol_bits)
+    number = packed(word[::-1] if options.first_lane == "high" else word, symbol_bits)
     width = len(word) * symbol_bits
     runs = groupby(reversed(range(width)), lambda bit: number >> bit & 1)
     ranges = [list(bits) for is_set, bits in runs if is_set]
@@ -41,19 +41,6 @@ def port_bits(word: Array, symbol_bits: int, options: Options) -> str:
         return f"the bits set in {width}'h{number:x}"
     listed = ", ".join(f"{bits[0]}:{bits[-1]}" if len(bits) > 1 else str(bits[0]) for bits in ranges)
     return f"{'bits' if number.bit_count() > 1 else 'bit'} {listed}"
-
-
-def as_number(symbols: Array, bits: int) -> int:
-    """The first symbol is lowest."""
-    return sum(symbol << at * bits for at, symbol in enumerate(symbols.tolist()))
-
-
-def describe_depths(depths: Sequence[int]) -> str:
-    """The depth of the logic before, between and after the registers. Many of one depth are counted."""
-    runs = [(depth, len(list(run))) for depth, run in groupby(depths)]
-    return ", ".join(
-        f"{depth} ({count} times)" if count > 4 else ", ".join([str(depth)] * count) for depth, count in runs
-    )
 
 
 def useful_stages(design: PlainShell) -> dict[int, list[Segment]]:

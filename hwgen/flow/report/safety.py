@@ -7,9 +7,10 @@ from decimal import Decimal, localcontext
 from math import exp
 from typing import Any
 
+from hwgen._integers import packed
 from hwgen.codes import Code, error_rates
 from hwgen.codes.spectrum import spectrum
-from hwgen.flow.report.plain import as_number, port_bits
+from hwgen.flow.report.plain import port_bits
 from hwgen.interface.options import Options
 from hwgen.model.stuck_words import Outcome, Outcomes, is_decidable, outcomes, suggest_mask
 
@@ -73,7 +74,7 @@ def advise_mask(code: Code, options: Options) -> Iterator[str]:
     if not then.both_fail:
         yield f"{'there is' if is_best else 'a short search found'} no mask under which both fail"
     if then.merit > now.merit:
-        option = f"--mask {as_number(mask[::-1], code.symbol_bits):#x}"
+        option = f"--mask {packed(mask[::-1], code.symbol_bits):#x}"
         yield f"with {option}, {_fates(then)}"
         yield f"that inverts {port_bits(mask, code.symbol_bits, options)} of a plain core's word_o"
 

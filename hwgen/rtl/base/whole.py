@@ -5,7 +5,7 @@ from __future__ import annotations
 from amaranth import Const
 from amaranth.lib.wiring import In, Out
 
-from hwgen.algebra.field import Array
+from hwgen._integers import packed
 from hwgen.codes import Code
 from hwgen.rtl.base.block import Design, Ports
 from hwgen.rtl.base.notes import constant
@@ -29,11 +29,6 @@ class WordDecoder(WordDesign):
         words = {"word": In(code.n * bits), "decoded": Out(code.n * bits)}
         status = {"corrected": Out(1), "failed": Out(1), "count": Out(self.count_bits)}
         return words | status | {"syndrome": Out((code.n - code.k) * bits)}
-
-
-def packed(symbols: Array, bits: int) -> int:
-    """Symbols side by side, the first lowest."""
-    return sum(symbol << at * bits for at, symbol in enumerate(symbols.tolist()))
 
 
 def mask_of(code: Code) -> Const:

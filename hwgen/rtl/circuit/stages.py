@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from hwgen.rtl.circuit import expressions as ex
 from hwgen.rtl.circuit.expressions import Expression
@@ -122,3 +122,11 @@ class _Cut:
             wire.bits += value.bits
             terms.append(value)
         return self._hoisted[gate]
+
+
+def describe_depths(segments: Iterable[Segment]) -> str:
+    """Many of one depth are counted."""
+    runs = [(depth, len(list(run))) for depth, run in groupby(segment.depth for segment in segments)]
+    return ", ".join(
+        f"{depth} ({count} times)" if count > 4 else ", ".join([str(depth)] * count) for depth, count in runs
+    )

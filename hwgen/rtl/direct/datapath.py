@@ -36,7 +36,8 @@ class ErrorFinder(Design):
         bits, ports = logic.code.field.m, logic.ports()
         self._outputs = {name: ports[name] for name in ("error", "failed", "count")}
         rank = (logic.code.n - logic.code.k) * bits * cost.RANK_SYNDROMES
-        self.cost = cost.logic(logic.cost.luts, _DEPTH) + cost.registers(rank * self.latency)
+        luts = logic.cost.luts - logic.code.n * bits  # its last gates share their LUTs with the correction
+        self.cost = cost.logic(luts, _DEPTH) + cost.registers(rank * self.latency)
         self.purpose = f"Finds a word's error: {logic.summary}."
 
     def ports(self) -> Ports:

@@ -8,6 +8,7 @@ from typing import Any
 from amaranth import Cat, Module, Value
 from amaranth.lib.wiring import In, Out
 
+from hwgen._integers import packed
 from hwgen._plural import plural
 from hwgen.codes import Code
 from hwgen.interface.options import MAX_STAGES, Options, stages_of
@@ -15,8 +16,8 @@ from hwgen.interface.ports import CLOCK, ENABLE, ports
 from hwgen.rtl.base.block import Design, Ports, drive
 from hwgen.rtl.base.logic import HIGH, split, wire
 from hwgen.rtl.base.notes import constant, section
-from hwgen.rtl.base.whole import WordDesign, packed
-from hwgen.rtl.circuit.stages import Segment, Stager
+from hwgen.rtl.base.whole import WordDesign
+from hwgen.rtl.circuit.stages import Segment, Stager, describe_depths
 from hwgen.rtl.circuit.unroll import unroll
 from hwgen.rtl.circuit.writer import staged
 
@@ -56,12 +57,9 @@ class PlainShell(Design):
     @property
     def pace(self) -> str:
         """For a summary."""
-        *first, last = (str(segment.depth) for segment in self.segments)
-        if not first:
-            return f"combinational, with a logic depth of about {last} LUTs"
-        return (
-            f"{plural(self.latency, 'stage')}, with logic depths of about {', '.join(first)} and {last} LUTs"
-        )
+        if not self.latency:
+            return f"combinational, with a logic depth of about {plural(self._stager.depth, 'LUT')}"
+        return f"{plural(self.latency, 'stage')}, with logic depths of about {describe_depths(self.segments)} LUTs"
 
     def ports(self) -> Ports:
         return {x.name: (In if x.is_input else Out)(x.bits) for x in self.listed if x.name != CLOCK}
