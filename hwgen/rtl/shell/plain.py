@@ -59,7 +59,8 @@ class PlainShell(Design):
         """For a summary."""
         if not self.latency:
             return f"combinational, with a logic depth of about {plural(self._stager.depth, 'LUT')}"
-        return f"{plural(self.latency, 'stage')}, with logic depths of about {describe_depths(self.segments)} LUTs"
+        depths = describe_depths(self.segments)
+        return f"{plural(self.latency, 'stage')}, with logic depths of about {depths} LUTs"
 
     def ports(self) -> Ports:
         return {x.name: (In if x.is_input else Out)(x.bits) for x in self.listed if x.name != CLOCK}
