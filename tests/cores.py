@@ -19,6 +19,7 @@ MATRICES = {
     "SECDED": [[int(row in rows) for rows in _HSIAO] for row in range(8)],
     **{f"NAND{bits}": line_and_column(bits).tolist() for bits in (64, 2048, 4096)},
     "QUATERNARY": [[1, 0, 1, 1, 1], [0, 1, 1, 2, 3]],
+    "REPETITION": [[1, *(int(column == row) for column in range(4))] for row in range(4)],  # of distance 5
 }
 
 

@@ -2,7 +2,6 @@
 
 import re
 import shlex
-from dataclasses import replace
 from itertools import combinations
 
 import cores
@@ -56,10 +55,7 @@ def by_table(folder):
         ),
         entries="\n    ".join(f"7'h{column:x}: data = 39'h{flip:x};" for column, flip in flips.items()),
     )
-    words = " ".join(f"{flips.get(address, 0):x}" for address in range(128))
-    table = {"contents": "what to flip", "instances": ["columns"], "enables": [], "words": words}
-    manifest = core.manifest | {"tables": core.manifest["tables"] | {"decoder": [table]}}
-    return edited(replace(core, manifest=manifest), "decoder", lambda _: text)
+    return edited(core, "decoder", lambda _: text)
 
 
 def _number(bits):

@@ -21,7 +21,7 @@ PAGE = (Path(__file__).parents[1] / "docs" / "api.md").read_text("utf-8")
 CALLS = {
     "GF": "order poly=",
     "Options": "* arch= form= width= cycles= first_lane= erasures= on_failure= output= framing= reset= bus= "
-    "id_bits= only=",
+    "id_bits= only= interface= stages= encoder_stages=",
     "curve": "code p= * words= channel= seed= executor=",
     "decode": "code words erased= method= form= time_limit=",
     "explore": "code * target= most= max_luts= executor= fixed",

@@ -42,7 +42,7 @@ def refusal(tmp_path, capsys):
         ("cauchy --q 8 --k 5 --arch trap", ["--arch trap", "choose ifbma"]),
         ("linear --check-matrix HAMMING --arch ifbma", ["--arch ifbma", "choose trap"]),
         ("linear --check-matrix HAMMING --arch locator", ["--arch locator", "choose trap"]),
-        ("linear --check-matrix QUATERNARY --q 4 --information-positions 0..2", ["GF(4)", "hwgen decode"]),
+        ("linear --check-matrix REPETITION --q 4", ["GF(4)", "hwgen decode"]),
         ("qr31 --erasures", ["--erasures", "qr31", "hwgen decode"]),
         ("cyclic --n 11 --zeros 1 --q 4 --erasures", ["--erasures"]),
         ("rs --n 15 --k 11 --extend 1 --erasures", ["--erasures", "unextended"]),

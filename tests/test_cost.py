@@ -40,6 +40,7 @@ def test_choosing_a_design_builds_no_component(monkeypatch):
         "ifbma",
         "locator",
         "trap",
+        "direct",
     }
 
 

@@ -33,17 +33,23 @@ def digest(family, sizes):
 
 def test_the_matrix_for_64_bits_is_frozen():
     assert bytes(columns(load("secded", k=64))).hex(" ") == (
-        "@M64@"
+        "07 31 32 34 38 37 51 52 54 58 57 61 62 64 68 67 91 92 94 98 97 a1 a2 a4 a8 a7 13 15 16 19 1a 1c "
+        "23 25 26 29 2a 2c 43 45 46 49 4a 4c 83 85 86 89 8a 8c 70 73 75 76 79 7a 7c b0 b3 b5 b6 b9 ba bc "
+        "01 02 04 08 10 20 40 80"
     )
 
 
-@pytest.mark.parametrize(("family", "expected"), [("hamming", "@H1@"), ("secded", "@S1@")])
+@pytest.mark.parametrize(
+    ("family", "expected"), [("hamming", "28638f69da6a8014"), ("secded", "209a509f86e45525")]
+)
 def test_the_common_matrices_are_frozen(family, expected):
     assert digest(family, SOME) == expected
 
 
 @pytest.mark.full
-@pytest.mark.parametrize(("family", "expected"), [("hamming", "@H2@"), ("secded", "@S2@")])
+@pytest.mark.parametrize(
+    ("family", "expected"), [("hamming", "47bb349e5efd0b22"), ("secded", "69e897dd17b15b67")]
+)
 def test_every_matrix_is_frozen(family, expected):
     assert digest(family, range(1, 2049)) == expected
 

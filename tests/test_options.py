@@ -166,7 +166,7 @@ def test_one_part_is_built_with_every_check(only, tmp_path):
 
 
 def test_only_leaves_the_other_parts_limits_out(tmp_path, capsys):
-    arguments = cores.arguments("linear --check-matrix QUATERNARY --q 4", tmp_path)
+    arguments = cores.arguments("linear --check-matrix REPETITION --q 4", tmp_path)
     assert main(arguments) == 2 and "no hardware decoder" in capsys.readouterr().err
     assert main([*arguments, "--only", "encoder"]) == 0
     capsys.readouterr()

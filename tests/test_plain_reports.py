@@ -94,13 +94,15 @@ def test_every_report_gives_the_same_depths_and_registers(cores):
         assert page.text(f"stages-{part.role}").count("flip-flops") == int(stages) == part.latency
 
 
-def test_each_row_of_stages_is_shallower_than_the_last():
+def test_info_shows_each_count_of_stages_and_then_those_that_gain():
     shown = run("info dected --k 16 --interface plain --only decoder")[0].partition("--stages")[2]
     depths = [
         max(map(int, re.findall(r"(\d+)(?!\d* times)", row.split(None, 2)[2])))
         for row in shown.splitlines()[1:]
     ]
-    assert len(depths) > 3 and depths == sorted(set(depths), reverse=True) and depths[-1] == 1
+    assert [int(row.split()[0]) for row in shown.splitlines()[1:10]] == list(range(9))
+    assert depths == sorted(depths, reverse=True) and depths[-1] == 1
+    assert len(depths) > 9 and len(set(depths[8:])) == len(depths[8:])
 
 
 def test_the_summary_tells_of_miscorrection_only_for_a_decoder(cores):

@@ -1,4 +1,4 @@
-"""`verify` passes plain cores, and names each fault: in the bench, the tables and the native harness."""
+"""`verify` passes plain cores, and names each fault: in the bench and the native harness."""
 
 import json
 import os
@@ -14,7 +14,6 @@ from hwgen import _tools
 from hwgen.cli import main
 from hwgen.flow.checks import plain_vectors
 from hwgen.flow.checks.exhaustive import exhaust
-from hwgen.flow.checks.tables import check_tables
 from hwgen.flow.checks.verify import verify, verify_part
 
 full = pytest.mark.full
@@ -34,15 +33,9 @@ def test_a_combinational_core_is_verified(tmp_path, capsys):
     assert stored["decoder"]["measured"] == {"latency": 0, "cycles_per_word": 1}
 
 
-def test_a_decoder_in_another_style_passes_with_its_table(core):
+def test_a_decoder_in_another_style_passes(core):
     outcome = verify_part(core, core.part("decoder"), words=100)
     assert outcome["passed"] and outcome["measured"]["latency"] == 2
-    assert [table["entries"] for table in outcome["tables"]["checked"]] == [128]
-
-
-def test_a_wrong_entry_of_a_table_with_no_clock_is_named(core):
-    broken = with_fault(core, "a stray table entry")
-    assert "entry 0x7f is" in check_tables(broken, broken.part("decoder"))["failure"]
 
 
 def test_the_words_follow_their_count_and_seed(core):

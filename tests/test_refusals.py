@@ -28,6 +28,7 @@ CODES = {
         "linear",
         {"check_matrix": [[j >> b & 1 for j in range(1, 1031)] for b in range(11)]},
     ),
+    "too long for two errors": ("cyclic", {"n": 1030, "generator": "0x104c11db7"}),
     "quaternary": ("linear", {"check_matrix": matrix(3, 8, 4), "q": 4}),
     "crc": ("cyclic", {"n": 20, "generator": "0x115"}),
     "qr17": ("qr17", {}),
@@ -44,6 +45,7 @@ CODES = {
 }
 SLOW = "too strong for formulas", "long bch", "past the bose distance", "wide symbols"
 NAMES = [pytest.param(name, marks=[pytest.mark.full] * (name in SLOW)) for name in CODES]
+PLAIN = "hamming", "too long to trap", "quaternary", "extended rs", "ternary"
 CODE_OPTIONS = "correct", "shorten"
 # Advice that leaves the command: the request is for something that hwgen does not make.
 ELSEWHERE = r"in software|choose (another|a shorter|a BCH or Reed-Solomon|a qr, cyclic, bch or rs) code"
@@ -80,7 +82,7 @@ def changes(message, chooser):
         for key, pattern in ("width", r"give (?:1 to|at most) (\d+)"), ("shorten", r"code by (\d+)"):
             change |= {key: found[1]} if (found := re.search(pattern, way)) else {}
         change = {key.replace("-", "_"): int(x) if x and x.isdigit() else x for key, x in change.items()}
-        if choices := re.search(r"choose (?:from )?((?:auto|ifbma|trap)\b.*)", way):
+        if choices := re.search(r"choose (?:from )?((?:auto|ifbma|trap|direct)\b.*)", way):
             yield from ({chooser: each} for each in re.split(", | or ", choices[1]))
         elif change:
             yield change
@@ -210,8 +212,21 @@ def test_advice_on_formulas_leads_to_one(steps, capsys):
 
 @pytest.mark.parametrize("arch", OPTIONS["arch"].choices)
 def test_a_linear_code_too_long_to_trap_is_not_sent_to_another_architecture(arch):
-    with pytest.raises(InputError, match=r"1,024, not 1,030: pass --only encoder.*shorten the code by 6$"):
-        Decoder(code_of("too long to trap"), Options(arch=arch))
+    with pytest.raises(InputError, match=r"1,024, not 1,030: .*pass --only encoder.*shorten the code by 6$"):
+        Decoder(code_of("too long for two errors"), Options(arch=arch))
+
+
+def test_a_long_code_for_one_error_is_sent_to_the_direct_decoder():
+    with pytest.raises(InputError, match=r"does not apply to linear_1030_1019: choose direct$"):
+        Decoder(code_of("too long to trap"), Options(arch="ifbma"))
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(x, marks=[pytest.mark.full] * (x not in PLAIN)) for x in CODES]
+)
+def test_advice_on_plain_cores_leads_to_a_core(name):
+    for arch, form in product(OPTIONS["arch"].choices, ("auto", "paper")):
+        follow(hardware, name, {"interface": "plain", "stages": 2, "arch": arch, "form": form})
 
 
 @pytest.mark.parametrize("part", [Decoder, Encoder])

@@ -41,13 +41,21 @@ MORE = {
     "trap at once": (Decoder, "golay24", Options(arch="trap", width=24)),
     "trap in turn": (Decoder, "qr41", Options(arch="trap", cycles=500)),
     "matrix encoder": (Encoder, "cauchy --q 16 --k 11", Options()),
-    "serial": (Decoder, "secded --k 100", Options(arch="direct", width=8, output="message")),
+    "serial": (Decoder, "secded --k 300", Options(arch="direct", width=8, output="message")),
+    "two bits at once": (Decoder, "dected --k 16", Options(arch="direct", width=27, framing="tlast")),
+    "a symbol at once": (Decoder, "rs --n 10 --k 7 --q 16 --mask 0x123", Options(arch="direct", width=5)),
 }
 EVERY = ARCHITECTURES | MORE
+PLAIN = {
+    "secded": (Decoder, "secded --k 16 --mask 0x10003", Options(interface="plain", stages=1)),
+    "dected": (Decoder, "dected --k 16", Options(interface="plain", stages=5, first_lane="high")),
+    "unrolled": (Decoder, "rs --n 7 --k 3", Options(interface="plain", stages=3, arch="ifbma")),
+    "wide encoder": (Encoder, "hamming --k 300", Options(interface="plain", encoder_stages=1)),
+}
 
 
 def component(name):
-    kind, command, options = EVERY[name]
+    kind, command, options = (EVERY | PLAIN)[name]
     return kind(cores.load(command), options)
 
 
@@ -92,7 +100,9 @@ def equivalence(name, text, work):
     ).status
 
 
-@pytest.mark.parametrize("name", [*ARCHITECTURES, *(pytest.param(x, marks=pytest.mark.full) for x in MORE)])
+@pytest.mark.parametrize(
+    "name", [*ARCHITECTURES, *PLAIN, *(pytest.param(x, marks=pytest.mark.full) for x in MORE)]
+)
 def test_it_is_equivalent_to_amaranths_own(name, tmp_path):
     assert equivalence(name, printed(name), tmp_path) == "proved"
 
@@ -103,9 +113,9 @@ def test_the_proof_of_equivalence_can_fail(tmp_path):
     assert equivalence("encoder", wrong, tmp_path) == "failed"
 
 
-@pytest.mark.parametrize("name", EVERY)
+@pytest.mark.parametrize("name", EVERY | PLAIN)
 def test_it_reads_well(name):
-    text = printed(name)
+    text, is_flat = printed(name), name in PLAIN
     code = re.sub(r"//.*", "", text)
     lists = re.findall(r"(?m)^ *(?:input |output )? *(?:wire|reg) +(?:\[\d+:0\] +)?(.*)", code)
     declared = [
@@ -116,10 +126,11 @@ def test_it_reads_well(name):
         for each in declared
         if re.search(rf"{CLASH}|^_|__|^(net|unnamed|signal|sum|product|i|o)_?\d", each)
     ]
-    assert len(declared) > 50 and unchosen == []
+    assert len(declared) > (5 if is_flat else 50) and unchosen == []
     comments = re.findall(r"(?m)((?:^//.*\n)*)^module ", text)
-    assert len(comments) > 3 and all(each.count("\n") > 1 and "// Latency: " in each for each in comments)
-    assert code.count("always") < len(re.findall(r"\w+ <= ", code)) / 2
+    assert len(comments) == 1 if is_flat else len(comments) > 3
+    assert all(each.count("\n") > 1 and "// Latency: " in each for each in comments)
+    assert code.count("always") < len(re.findall(r"\w+ <= ", code)) / (1 if is_flat else 2)
     assert max(map(len, text.splitlines())) <= 120
     assert not re.search(r"\binitial\b", for_synthesis(text))
 

@@ -23,6 +23,7 @@ from hwgen.algebra.field import GF
 from hwgen.codes.linear import LinearCode, from_check_matrix
 
 MAX_DATA_BITS = 2048
+_AS_BCH = {"hamming": "--t 1", "secded": "--t 1 --extend 1", "dected": "--t 2 --extend 1"}
 
 Halves = tuple[int, ...]
 
@@ -39,7 +40,10 @@ def secded(*, k: int) -> LinearCode:
 
 def check_data_bits(family: str, k: int) -> None:
     if k > MAX_DATA_BITS:
-        raise LimitError(f"--k {k} is past {family}'s limit of {MAX_DATA_BITS:,} data bits: split the word")
+        raise LimitError(
+            f"--k {k} is past {family}'s limit of {MAX_DATA_BITS:,} data bits: "
+            f"split the word, or give `bch --k {k} {_AS_BCH[family]}`"
+        )
 
 
 def _code(family: str, k: int) -> LinearCode:

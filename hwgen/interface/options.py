@@ -65,11 +65,6 @@ _LACKS = {
 class Options:
     """What to build for a code. Each field is the command-line option of the same name."""
 
-    interface: str = _option(
-        "stream", "AXI4-Stream, or a whole word with no handshake", "stream", "plain", roles=ROLES, format=2
-    )
-    stages: int = _option(0, "a plain decoder's registers in a row (default 0)", roles=_DECODER, **_STAGES)
-    encoder_stages: int = _option(0, "a plain encoder's (default 0)", roles=("encoder",), **_STAGES)
     arch: str = _option(
         "auto", "the decoder's architecture", "auto", "ifbma", "locator", "trap", "direct", roles=_DECODER
     )
@@ -123,6 +118,11 @@ class Options:
         **_STREAM,
     )
     only: str | None = _option(None, "leave the other part out (default: both)", *ROLES, format=2)
+    interface: str = _option(
+        "stream", "AXI4-Stream, or a whole word with no handshake", "stream", "plain", roles=ROLES, format=2
+    )
+    stages: int = _option(0, "a plain decoder's registers in a row (default 0)", roles=_DECODER, **_STAGES)
+    encoder_stages: int = _option(0, "a plain encoder's (default 0)", roles=("encoder",), **_STAGES)
 
     def __post_init__(self) -> None:
         for option in OPTIONS.values():

@@ -175,7 +175,7 @@ def check_decoder(code: Code, options: Options) -> None:
     possible = architectures(code)
     if not possible:
         kind = (
-            f"a code with symbols of more than {MAX_ALGEBRAIC_BITS} bits"
+            f"a code with symbols of {code.field.m} bits, which is more than {MAX_ALGEBRAIC_BITS},"
             if code.field.m > MAX_ALGEBRAIC_BITS
             else f"a linear code over GF({code.field.order})"
         )
@@ -194,9 +194,8 @@ def check_decoder(code: Code, options: Options) -> None:
             *[f"shorten the code by {excess}"] * (excess < code.k),
         )
     if options.arch not in ("auto", *possible):
-        raise InputError(
-            f"--arch {options.arch} does not apply to {code.name}: choose {' or '.join(possible)}"
-        )
+        within = [arch for arch in possible if arch != "trap" or code.n <= covers.MAX_LENGTH]
+        raise InputError(f"--arch {options.arch} does not apply to {code.name}: choose {' or '.join(within)}")
     if (
         options.form != "auto"
         and (arch := possible[0] if options.arch == "auto" else options.arch) in _NO_FORMULAS

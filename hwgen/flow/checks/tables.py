@@ -1,7 +1,6 @@
 """Reads every entry of a part's tables on Icarus. Random words meet only some, and few show a fault in one.
 
-A ROM is read through its own ports, at its place in the design, so its text may be anything. One with no
-enable is a look-up table, and has no clock either.
+A ROM is read through its own ports, at its place in the design, so its text may be anything.
 """
 
 from __future__ import annotations

@@ -60,7 +60,7 @@ class Core:
     def code(self) -> codes.Code:
         """The code, rebuilt from the folder alone."""
         try:
-            code = codes.from_spec(self.manifest["spec"])
+            code = codes.from_spec(self.manifest["spec"], self.manifest["code"]["d"])
         except (ValueError, LookupError, TypeError, AttributeError) as error:
             raise damaged(self.folder, f'its "spec" gives no code ({error})') from None
         stated = self.manifest["code"]

@@ -6,11 +6,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from amaranth import Module
+from amaranth.lib.wiring import In, Out
 
 from hwgen._integers import ceil_div
 from hwgen.interface.options import Options
 from hwgen.rtl import cost
-from hwgen.rtl.base.block import Design, Ports, drive
+from hwgen.rtl.base.block import Design, Ports, bundle, drive
 from hwgen.rtl.base.correction import WordCorrection
 from hwgen.rtl.base.logic import resize
 from hwgen.rtl.base.notes import section
@@ -29,23 +30,23 @@ _WHOLE = 1  # the clock, after the last beat, in which the word lies side by sid
 class ErrorFinder(Design):
     """A direct decoder's error and verdict, in as many stages as keep it shallow. A word a clock."""
 
-    meanings: Mapping[str, str] = {"count": "the symbols in error"}
+    meanings: Mapping[str, str] = {"o_count": "the symbols in error"}
 
     def __init__(self, logic: DirectDecoder) -> None:
         self._logic, self.latency = logic, ceil_div(logic.cost.depth, _DEPTH) - 1
-        bits, ports = logic.code.field.m, logic.ports()
-        self._outputs = {name: ports[name] for name in ("error", "failed", "count")}
+        bits = logic.code.field.m
+        self._outputs = {"error": logic.code.n * bits, "failed": 1, "count": logic.count_bits}
         rank = (logic.code.n - logic.code.k) * bits * cost.RANK_SYNDROMES
         luts = logic.cost.luts - logic.code.n * bits  # its last gates share their LUTs with the correction
         self.cost = cost.logic(luts, _DEPTH) + cost.registers(rank * self.latency)
         self.purpose = f"Finds a word's error: {logic.summary}."
 
     def ports(self) -> Ports:
-        return {"word": self._logic.ports()["word"], **self._outputs}
+        return {"word": In(self._outputs["error"]), "o": Out(bundle(self._outputs))}
 
     def build(self, m: Module, io: Any) -> None:
         stager = Stager(unroll(self._logic, self._outputs))
-        drive(m, io, **staged(m, stager, self.latency, {"word": io.word}))
+        drive(m, io, o=staged(m, stager, self.latency, {"word": io.word}))
 
 
 class GatheringDecoder(Datapath):
@@ -71,7 +72,7 @@ class GatheringDecoder(Datapath):
 
     def build(self, m: Module, io: Any) -> None:
         pipeline, timer = self.pipeline, Timer(m, io.i.last, self.interval, "last")
-        finder = pipeline.place(m, "finder", word=(word := deserialise(m, io.i, self.taken)))
+        finder = pipeline.place(m, "finder", word=(word := deserialise(m, io.i, self.taken))).o
 
         section(m, "The word waits for its error.")
         known = pipeline.start("correction")
