@@ -39,8 +39,11 @@ CORES = [
     "cauchy --q 16 --k 3 --locations 7,inf,0,2,9,12,5,1 --multipliers 1,5,3,9,2,2,15,4"
     " --width 3 --mask 0x9e1",
     # Linear
-    "linear --check-matrix HAMMING --width 4 --output message",
-    "linear --check-matrix SECDED --width 72",
+    "linear --check-matrix HAMMING --arch trap --width 4 --output message",
+    "linear --check-matrix SECDED --arch trap --width 72",
+    # Direct, a whole word at once
+    "dected --k 16 --arch direct --width 8 --framing tlast",
+    "linear --check-matrix QUATERNARY --q 4 --width 2 --output message",
 ]
 
 

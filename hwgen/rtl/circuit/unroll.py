@@ -133,7 +133,7 @@ class _Frames:
             net, section = moment.net, moment.net.section
             for module in _lineage(net)[:1]:
                 section = module.section
-            wire = Net(_path(net), x.bits, net.order, net.comment, section=section, value=x)
+            wire = Net(net.name, x.bits, net.order, net.comment, section=section, value=x)
             self._wires[x], self._origins[wire] = wire, moment
         return ex.whole(self._wires[x])
 
@@ -141,10 +141,11 @@ class _Frames:
         """In the order in which the design made them, but each after those that it reads."""
         live = _in_order(ex.nets(results))
         wires = _in_order(sorted(live, key=lambda net: (net.section, self._origins[net].clock, net.order)))
-        namesakes, seen = Counter(net.name for net in wires), Counter[str]()
-        for net in wires:
-            seen[name := net.name] += 1
-            net.name += f"_step{seen[name]}" * (namesakes[name] > 1)
+        names = _names({self._origins[wire].net for wire in wires})
+        copies, seen = Counter(self._origins[wire].net for wire in wires), Counter[Net]()
+        for wire in wires:
+            seen[net := self._origins[wire].net] += 1
+            wire.name = names[net] + f"_step{seen[net]}" * (copies[net] > 1)
         return wires
 
 
@@ -172,9 +173,18 @@ def _lineage(net: Net) -> list[Module]:
     return lineage[::-1]
 
 
-def _path(net: Net) -> str:
-    names = [*(module.name for module in _lineage(net) if module.name != INLINE), net.name]
-    return "_".join(names).removesuffix("_o").replace("_o_", "_")
+def _names(nets: set[Net]) -> dict[Net, str]:
+    """Each net's own name after its block's, and after as many enclosing blocks' as tell it from the rest."""
+
+    def name(net: Net, blocks: int) -> str:
+        path = [module.name for module in _lineage(net) if module.name != INLINE][-blocks:]
+        return "_".join([*path, net.name]).removesuffix("_o").replace("_o_", "_")
+
+    names: dict[Net, str] = {}
+    for blocks in range(1, max((len(_lineage(net)) for net in nets), default=0) + 2):
+        taken = Counter(names.values())
+        names |= {net: name(net, blocks) for net in nets if net not in names or taken[names[net]] > 1}
+    return names
 
 
 def _as_logic(rom: Net, address: Expression) -> Expression:

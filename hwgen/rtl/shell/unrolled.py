@@ -15,6 +15,7 @@ from hwgen.rtl.base.stream import Beats, Datapath
 from hwgen.rtl.base.whole import WordDecoder
 from hwgen.rtl.circuit.unroll import INLINE
 from hwgen.rtl.gf.checks import check_map, syndrome
+from hwgen.rtl.trapping.datapath import TrappingDecoder
 
 
 class LoneWord(WordDecoder):
@@ -27,10 +28,16 @@ class LoneWord(WordDecoder):
         self.cost = cost.logic(datapath.cost.luts, datapath.latency) + self._checks.xors()
 
     def build(self, m: Module, io: Any) -> None:
-        drive(m, io, syndrome=syndrome(m, self.code, self._checks, io.word))
+        drive(m, io, syndrome=(known := syndrome(m, self.code, self._checks, io.word)))
         section(m, f"{self.summary[0].upper()}{self.summary[1:]}.")
         first = taps(m, register(m, LOW, "first", reset=1), 1, "first")[-1]
         core = place(m, INLINE, self.datapath, i=Beats(first, first, io.word), erased=LOW)
         drive(m, core, i_context=dict.fromkeys(named(core.i_context), LOW))
         drive(m, io, decoded=core.o.data, failed=core.failed, count=core.count)
-        drive(m, io, corrected=wire(m, core.count.any(), "corrected"))
+        # Trapping needs that syndrome anyway, and the algebra needs its count, so each flag is nearly free.
+        is_trapping = isinstance(self.datapath, TrappingDecoder)
+        drive(
+            m,
+            io,
+            corrected=wire(m, known.any() & ~core.failed if is_trapping else core.count.any(), "corrected"),
+        )

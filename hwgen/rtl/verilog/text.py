@@ -12,6 +12,7 @@ from hwgen._integers import ceil_div
 from hwgen.rtl.circuit.expressions import Expression, cut
 
 COLUMNS, INDENT = 110, "    "
+_MOST_COLUMNS = COLUMNS + 5  # for the first operand of a chain, which shares its line with the name
 _BINARY = ("&", "|", "^", "==")
 _CHAINED_BITS = 3  # a longer chain would be deeper than the tree that a reduction becomes
 _PADDED_BITS = 32
@@ -62,11 +63,8 @@ class Printer:
 
     def statement(self, before: str, x: Expression, after: str = ";") -> str:
         """`before` starts with the line's indent."""
-        return (
-            before
-            + self._fitted(x, len(before) + len(after), before[: len(before) - len(before.lstrip())])
-            + after
-        )
+        indent = before[: len(before) - len(before.lstrip())]
+        return (before + self._fitted(x, len(before) + len(after), indent) + after).replace(" \n", "\n")
 
     def flat(self, x: Expression) -> str:
         operator, operands = x.operator, x.operands
@@ -127,7 +125,8 @@ class Printer:
             test, a, b = map(nested, x.operands)
             return f"{test}\n{inner}? {a}\n{inner}: {b}"
         if chain := _chain(x):
-            return f"\n{inner}{chain[0]} ".join(map(nested, chain[1]))
+            text = f"\n{inner}{chain[0]} ".join(map(nested, chain[1]))
+            return text if used + len(text.partition("\n")[0]) <= _MOST_COLUMNS else f"\n{inner}{text}"
         return x.operator[-1] + nested(x.operands[0], unary=True)
 
 
