@@ -9,7 +9,7 @@ import pytest
 from long_codes import line_and_column
 
 from hwgen.algebra.field import GF
-from hwgen.codes import from_spec, light_words, load, weights
+from hwgen.codes import light_words, load, weights
 from hwgen.codes.bounds import Bound, Distance
 from hwgen.codes.loader import build
 from hwgen.codes.spectrum import spectrum
@@ -70,10 +70,10 @@ def test_a_search_that_is_cut_short_leaves_a_bound(monkeypatch):
     assert found.low <= 5 <= found.high and not found.exact
 
 
-def test_a_stored_core_keeps_the_bound_that_its_release_proved():
-    spec = load("cyclic", n=1000, generator=CRC32).spec
-    assert [from_spec(spec, d).d for d in (None, 4, 5, 6)] == [5, 4, 5, 5]
-    assert from_spec(load("golay23").spec, 5).d == 7
+def test_a_matrix_that_the_release_had_hardware_for_keeps_its_radius():
+    """Its true distance is 5, but no decoder for two errors is within the limits."""
+    code = load("linear", check_matrix=load("cyclic", n=400, generator=CRC32).check_matrix)
+    assert (code.d, code.distance.exact) == (4, False)
 
 
 @pytest.mark.parametrize("shape", [(3, 300), (9, 257), (17, 700)])

@@ -36,8 +36,6 @@ class Code(ABC):
     name: str = "code"
     correct: int | None = None
     """The radius that the user asked for, if any."""
-    earlier_d: int | None = None
-    """The bound that a stored core decodes to, if the release that made it could prove no more."""
     mask: Array | None = None
     to_wire_basis: tuple[int, ...] | None = None
     """The wire symbol for each power of the field's root; the map is linear over GF(2)."""
@@ -59,7 +57,7 @@ class Code(ABC):
     def d(self) -> int:
         """The distance decoded to."""
         if self.correct is None:
-            return self._designed_distance or self.earlier_d or self.distance.low
+            return self._designed_distance or self.distance.low
         wanted = 2 * self.correct + 1
         if wanted > (self._designed_distance or 1) and wanted > (most := self.distance.high):
             raise InputError(

@@ -118,7 +118,7 @@ class CyclicCode(PolynomialCode):
             inherited = self.parent.distance
             source = "the unshortened code's" if inherited.exact else inherited.source
             even = self.field.order == 2 and 0 in self.zeros
-            return minimum_distance(self, bounds.Bound(inherited.low, source, period=1 + even), shifts=True)
+            return minimum_distance(self, bounds.Bound(inherited.low, source, period=1 + even))
         if self.parent is not self:
             return self.parent.distance
         return minimum_distance(self, bounds.cyclic_bound(self.zeros, self.n, self.field.order), cyclic=True)

@@ -19,10 +19,14 @@ _MATRIX_CELLS = 1 << 23
 _REDUCTION_STEPS = 1 << 25
 
 
-def minimum_distance(code: Code, bound: Bound, *, cyclic: bool = False, shifts: bool = False) -> Distance:
+def minimum_distance(
+    code: Code, bound: Bound, *, cyclic: bool = False, columns: bool = False, shifts: bool = False
+) -> Distance:
     """Search the code, or count the weights of its dual if that is small.
 
-    `shifts` says that the words are the multiples of a polynomial, as a `cyclic` code's also are.
+    With `columns` it also sorts the check matrix's columns, and `shifts` says that the words are the
+    multiples of a polynomial. That is only for codes that release 0.1.0 had no hardware for: a better bound
+    would change the radius of the cores that users have, and could put their commands past a limit.
     """
     field, n, k, checks = code.field, code.n, code.k, code.n - code.k
     most = packing_bound(n, k, field.order)
@@ -35,8 +39,8 @@ def minimum_distance(code: Code, bound: Bound, *, cyclic: bool = False, shifts: 
         counts = weights.macwilliams(weights.weight_distribution(field, code.check_matrix), field.order)
         least = next(w for w, count in enumerate(counts) if w and count)
         return Distance(least, least, "computed from the dual's weights")
-    if checks < k:
-        known = light_words.search(field, code.check_matrix, known, bound, shifts=shifts or cyclic)
+    if columns and checks < k:
+        known = light_words.search(field, code.check_matrix, known, bound, shifts=shifts)
     if known.exact or k * checks * field.m > _MATRIX_CELLS:
         return known
     return _brouwer_zimmermann(field, code.parity_matrix, known, bound, cyclic)

@@ -19,6 +19,7 @@ from hwgen.codes.matrices import MAX_ROWS
 from hwgen.codes.notation import format_runs
 
 _MAX_DENSE_ROWS = 512  # reducing more takes too long
+_RELEASED_LENGTH = 1024  # the longest binary code that release 0.1.0 had hardware for
 _KINDS = {"linear": "linear code", "hamming": "Hamming code", "secded": "SEC-DED code"}
 
 
@@ -52,7 +53,8 @@ class LinearCode(Code):
 
     def _find_distance(self) -> Distance:
         even = self.field.order == 2 and bool((self.parity_matrix.sum(axis=1) % 2).all())
-        return minimum_distance(self, Bound(1, "no search was possible", period=1 + even))
+        bound = Bound(1, "no search was possible", period=1 + even)
+        return minimum_distance(self, bound, columns=self.field.order > 2 or self.n > _RELEASED_LENGTH)
 
     def _information_set(self) -> tuple[int, ...]:
         return self.message_at

@@ -16,7 +16,7 @@ import numpy as np
 
 from hwgen._errors import InputError
 from hwgen.algebra.field import Array
-from hwgen.codes import catalogue, fields, light_words, linear
+from hwgen.codes import catalogue, fields, linear
 from hwgen.codes.advice import Adviser
 from hwgen.codes.code import BIT_ORDERS, Code, span
 from hwgen.codes.codefile import is_code_file, read_code_file
@@ -43,16 +43,11 @@ def load(code: str | Path, **options: Any) -> Code:
     return _advised(str(code), options)
 
 
-def from_spec(spec: dict[str, Any], d: int | None = None) -> Code:
-    """The code whose `spec` this is, with no advice: the user had that when it was first loaded.
-
-    `d` is the distance that was stored with it, which stands if only a newer search has proved more.
-    """
+def from_spec(spec: dict[str, Any]) -> Code:
+    """The code whose `spec` this is, with no advice: the user had that when it was first loaded."""
     if not isinstance(spec, dict) or not isinstance(spec.get("code"), str):
         raise InputError("the code's spec names no family or catalogue entry: generate the core again")
-    code = build(spec["code"], {key: value for key, value in spec.items() if key != "code"})
-    is_outdated = d is not None and d < code.d and code.distance.source == light_words.SOURCE
-    return replace(code, earlier_d=d) if is_outdated else code
+    return build(spec["code"], {key: value for key, value in spec.items() if key != "code"})
 
 
 def build(name: str, options: dict[str, Any]) -> Code:

@@ -114,7 +114,8 @@ class CrcCode(PolynomialCode):
         if self.extension:
             return replace(self, n=self.body, extension=0).distance.with_parity()
         even = self.field.order == 2 and sum(self.coefficients) % 2 == 0
-        return minimum_distance(self, Bound(2, "no power of x is a multiple", period=1 + even), shifts=True)
+        bound = Bound(2, "no power of x is a multiple", period=1 + even)
+        return minimum_distance(self, bound, columns=True, shifts=True)
 
     def _structure(self) -> list[str]:
         return [

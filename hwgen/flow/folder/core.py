@@ -60,7 +60,7 @@ class Core:
     def code(self) -> codes.Code:
         """The code, rebuilt from the folder alone."""
         try:
-            code = codes.from_spec(self.manifest["spec"], self.manifest["code"]["d"])
+            code = codes.from_spec(self.manifest["spec"])
         except (ValueError, LookupError, TypeError, AttributeError) as error:
             raise damaged(self.folder, f'its "spec" gives no code ({error})') from None
         stated = self.manifest["code"]
