@@ -8,13 +8,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from heapq import heapify, heappop, heappush
 from itertools import accumulate, count
 
 from hwgen.rtl.circuit import expressions as ex
 from hwgen.rtl.circuit.expressions import Expression
 from hwgen.rtl.circuit.nets import Net
+from hwgen.rtl.circuit.simpler import bits_in_gates, decomposed
 from hwgen.rtl.circuit.unroll import Network
 from hwgen.rtl.cost import LUT_INPUTS
 
@@ -34,7 +35,7 @@ class _Bit:
 _ZERO, _ONE = _Bit(0), _Bit(0)
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(frozen=True, eq=False, slots=True)
 class Gate:
     """An expression as a tree in which no `operator` spans two levels, so that a cut can pass anywhere."""
 
@@ -86,24 +87,22 @@ class Levels:
             for source, level in _reads(gate, gate.level):
                 carried[source] = max(carried.get(source, 0), level)
         for net, gate in reversed(self.gates.items()):
-            first, logic = gate.level, list(_logic(gate))
-            if first and all(each.level == first for each in logic):
+            if (first := gate.level) and all(each.level == first for each in _logic(gate)):
                 latest = min(needed[net], *(carried[source] for source, _ in _reads(gate, first)))
-                moved: list[Gate | _Bit] = [gate, *logic, *made[net]]
-                for each in moved:
-                    each.level = max(latest, first)
+                gate = self.gates[net] = _moved(gate, max(latest, first))
+                for bit in made[net]:
+                    bit.level = gate.level
             for source, level in _reads(gate, gate.level):
                 is_absorbed = source in self.gates and self.gates[source].level == min(level, first)
                 needed[source] = min(needed.get(source, level), level - (not is_absorbed))
 
     def _gate(self, x: Expression) -> Gate:
         if (gate := self._known.get(x)) is None:
-            gate = self._label(x)
-            gate = self._known[x] = Gate(gate.operator, gate.operands, gate.bits, gate.level, x)
+            gate = self._known[x] = replace(self._label(x), written=x)
         return gate
 
     def _label(self, x: Expression) -> Gate:
-        if (finer := _decomposed(x)) is not None:
+        if (finer := decomposed(x)) is not None:
             return self._gate(finer)
         if x.value is not None:
             return Gate("const", (), [_ONE if x.value >> at & 1 else _ZERO for at in range(x.bits)], 0)
@@ -112,7 +111,9 @@ class Levels:
             level = self.gates[net].level if net in self.gates else 0
             return Gate("net", (), self._nets[net][start : start + x.bits], level)
         if x.operator in REDUCTIONS:
-            listed = ex.reduce(x.operator[1], ex.concatenate(_bits(x.operands[0])))  # less any masked terms
+            listed = ex.reduce(
+                x.operator[1], ex.concatenate(bits_in_gates(x.operands[0]))
+            )  # less any masked terms
             return self._tree(x.operator, x.operands[0]) if listed == x else self._gate(listed)
         return self._apply(x.operator, [self._gate(operand) for operand in x.operands])
 
@@ -123,7 +124,7 @@ class Levels:
         def ranked(gate: Gate) -> tuple[int, int, int, Gate]:
             return gate.level, len(gate.bits[0].inputs), next(numbers), gate
 
-        heapify(terms := [ranked(self._gate(bit)) for bit in _bits(x)])
+        heapify(terms := [ranked(self._gate(bit)) for bit in bits_in_gates(x)])
         while len(terms) > 1:
             heappush(terms, ranked(self._apply(operator, [heappop(terms)[-1], heappop(terms)[-1]])))
         return terms[0][-1]
@@ -158,6 +159,11 @@ def _logic(gate: Gate) -> Iterator[Gate]:
         yield from _logic(operand)
 
 
+def _moved(gate: Gate, level: int) -> Gate:
+    """A copy, since other wires may have the same gates."""
+    return replace(gate, level=level, operands=[_moved(operand, level) for operand in gate.operands])
+
+
 def _reads(gate: Gate, level: int) -> Iterator[tuple[Net, int]]:
     """Each net under a gate whose reader is at this level, and the level at which it is read."""
     if gate.operator == "net":
@@ -190,41 +196,3 @@ def _columns(operator: str, operands: Sequence[Gate]) -> list[list[_Bit]]:
             varying = [bit for bit in (*(each.bits[0] for each in test), *pair) if bit not in (_ZERO, _ONE)]
             columns.append(varying or [_ZERO if pair[0] is pair[1] and operator == "^" else _ONE])
     return columns
-
-
-def _decomposed(x: Expression) -> Expression | None:
-    """A comparison, a decoder, a sum or a large table, in simpler gates."""
-    if x.operator == "==":
-        return ex.invert(ex.reduce("|", ex.bitwise("^", *x.operands)))
-    if x.operator == "<<":
-        return ex.concatenate(
-            ex.equal(x.operands[0], ex.const(at, x.operands[0].bits)) for at in range(x.bits)
-        )
-    if x.operator == "add":
-        return _sum(x)
-    if x.operator == "[]" and (top := x.operands[1].bits - 1) >= LUT_INPUTS:
-        (column, (name, _)), index = x.operands[0].operands, x.operands[1]
-        halves = (ex.const(column >> (half << top), 1 << top, (f"{name}_{half}", "")) for half in (1, 0))
-        return ex.choose(
-            ex.cut(index, top, top + 1), *(ex.select(each, ex.cut(index, 0, top)) for each in halves)
-        )
-    return None
-
-
-def _sum(x: Expression) -> Expression:
-    total, carry = [], ex.const(0, 1)
-    for a, b in zip(*map(_bits, x.operands), strict=True):
-        total.append(ex.bitwise("^", differ := ex.bitwise("^", a, b), carry))
-        carry = ex.choose(differ, carry, a)
-    return ex.concatenate(total)
-
-
-def _bits(x: Expression) -> Iterator[Expression]:
-    """No bit can be cut from a sum until it is in gates."""
-
-    def in_gates(x: Expression) -> Expression:
-        if x.operator in ("const", "net"):
-            return x
-        return _sum(x) if x.operator == "add" else ex.rebuild(x.operator, list(map(in_gates, x.operands)))
-
-    return ex.bits_of(in_gates(x))

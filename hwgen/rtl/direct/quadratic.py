@@ -36,7 +36,8 @@ class QuadraticDecoder(DirectDecoder):
         self._bch, self._keep, field = bch, keep, bch.field
         self.layout = "{the overall parity, S3, S1}" if bch.is_even else "{S3, S1}"
         self._multiplier, self._solver = Mastrovito(field), _solver(field)
-        self._matcher = Matcher([x for x in bch.locators.tolist() if x], field.m, 2)
+        self._locators = dict.fromkeys(filter(None, bch.locators.tolist()))
+        self._matcher = Matcher(list(self._locators), field.m, 2)
 
         table, inverter, product = cost.truth_table(field.m), ItohTsujii(field), self._multiplier.cost
         chain = cost.logic(inverter.cost.luts, inverter.cost.depth * inverter.latency).then(product)
@@ -48,46 +49,35 @@ class QuadraticDecoder(DirectDecoder):
         self.cost = self.cost.then(cost.logic(field.m)).then(positions + verdict).then(cost.logic(2 * code.n))
 
     def _find(self, m: Module, syndrome: Value) -> Finding:
-        field, locators = self._bch.field, self._bch.locators.tolist()
+        field = self._bch.field
         s1, s3, odd = syndrome[: field.m], syndrome[field.m : 2 * field.m], syndrome[2 * field.m :]
         section(m, "c = S3/S1^3 + 1, which is 0 for one error.")
         ratio = place(m, "ratio", self._multiplier, a=s3, b=self._inverse_cube(m, s1)).o
         c = wire(m, ratio ^ Const(1, field.m), "c")
 
         section(m, "The roots x1 = S1 * y and x2 = x1 + S1, where y^2 + y = c.")
-        solved = apply(
-            m, self._solver, [c], "y", "the top bit is the trace of c: if it is set, there is no y"
-        )
+        solved = apply(m, self._solver, [c], "y", "the top bit is the trace of c, which must be 0")
         x1 = place(m, "x1", self._multiplier, a=s1, b=solved[:-1]).o
         x2 = wire(m, x1 ^ s1, "x2")
 
-        section(
-            m,
-            "The word stands if each root is a position's locator"
-            + ", and the parity agrees" * len(odd)
-            + ".",
-        )
-        is_locator = (
-            np.isin(np.arange(field.order), self._bch.locators[self._bch.locators > 0]).astype(int).tolist()
-        )
-        placed = [truth_table(is_locator, x, "is_locator", "whether each element is one") for x in (x1, x2)]
-        none = wire(
-            m, ~Cat(s1, s3).any(), "none", "the count of errors, apart from any bit of overall parity"
-        )
+        section(m, "How many errors explain the syndrome, apart from any in a bit of overall parity.")
+        is_locator = [int(x in self._locators) for x in range(field.order)]
+        placed = [truth_table(is_locator, x, "is_locator", "whether a position has it") for x in (x1, x2)]
+        none = wire(m, ~Cat(s1, s3).any(), "none")
         one = wire(m, placed[1] & ~c.any(), "one")
         two = wire(m, Cat(*placed, ~solved[-1], ~odd).all(), "two")
-        unexplained = wire(m, none & odd | one & ~odd if len(odd) else LOW, "parity_wrong")
-        # With no bit of its own to blame, the wrong parity takes at least three errors.
-        has_bit = 0 in locators
-        failed = wire(m, ~Cat(none, one, two).any() | (LOW if has_bit else unexplained), "failed")
-        extra = unexplained if has_bit else LOW
+        parity_wrong = wire(m, none & odd | one & ~odd if len(odd) else LOW, "parity_wrong")
+        # A code of even words may have no such bit to blame, and there are then three errors or more.
+        parity_at = np.flatnonzero(self._bch.locators == 0).tolist()
+        extra, unexplained = (parity_wrong, LOW) if parity_at else (LOW, parity_wrong)
+        failed = wire(m, ~Cat(none, one, two).any() | unexplained, "failed")
         count = wire(m, Cat(one ^ extra, two | one & extra), "changes")
 
         section(m, "Each root is decoded to its position.")
-        found = wire(m, self._matcher(m, x1, "x1_") | self._matcher(m, x2, "x2_"), "located")
-        flips = list(wire(m, gate(~failed, found), "accepted") if self._keep else found)
-        if has_bit:
-            flips.insert(locators.index(0), extra)
+        located = wire(m, self._matcher(m, x1, "x1_") | self._matcher(m, x2, "x2_"), "located")
+        flips = list(wire(m, gate(~failed, located), "accepted") if self._keep else located)
+        for at in parity_at:
+            flips.insert(at, extra)
         corrected = wire(m, syndrome.any() & ~failed, "corrected")
         return Finding(Cat(flips), corrected, failed, gate(~failed, count))
 

@@ -64,9 +64,8 @@ class SyndromeDecoder(DirectDecoder):
 
     def _find(self, m: Module, syndrome: Value) -> Finding:
         code = self.code
-        section(
-            m, "A bit is wrong if the syndrome is its column" + ", or that plus another" * (code.t > 1) + "."
-        )
+        alone = "" if code.t == 1 else ", alone or plus another"
+        section(m, f"A bit is wrong if the syndrome is its column{alone}.")
         error = matches = wire(m, self._matcher(m, syndrome), "matches" if code.t > 1 else "error")
         if code.t > 1:
             holders: list[list[Value]] = [[] for _ in range(code.n)]
@@ -79,6 +78,7 @@ class SyndromeDecoder(DirectDecoder):
         if self._status:
             meaning = "{two errors, failed, corrected}" if code.t > 1 else "{failed, corrected}"
             status = self._status(m, syndrome, "status", f"{meaning} for each pair of classes")
+            # A perfect code never fails, and its table has no such bit.
             corrected, failed, double = status[0], status[1:2].any(), status[2:].any()
         else:
             corrected, double = wire(m, matches.any(), "corrected"), matches[code.n :].any()
