@@ -111,9 +111,8 @@ class Levels:
             level = self.gates[net].level if net in self.gates else 0
             return Gate("net", (), self._nets[net][start : start + x.bits], level)
         if x.operator in REDUCTIONS:
-            listed = ex.reduce(
-                x.operator[1], ex.concatenate(bits_in_gates(x.operands[0]))
-            )  # less any masked terms
+            # Listing the bits drops the terms that a mask clears.
+            listed = ex.reduce(x.operator[1], ex.concatenate(bits_in_gates(x.operands[0])))
             return self._tree(x.operator, x.operands[0]) if listed == x else self._gate(listed)
         return self._apply(x.operator, [self._gate(operand) for operand in x.operands])
 
