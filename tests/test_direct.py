@@ -221,6 +221,7 @@ def test_options_of_the_other_interface_are_refused(options, message):
     [
         ("bch --k 20000 --t 1", "a plain core takes up to 16,384"),
         ("bch --k 8192 --t 4", "only --arch direct"),
+        ("bch --k 16000 --t 2", "two in a BCH code of length up to 8,192"),
         ("rs --n 255 --k 191", "the limit is 250,000"),
     ],
 )

@@ -7,7 +7,7 @@ from dataclasses import replace
 from hwgen._advice import PastLimit, with_ways
 from hwgen._errors import InputError, LimitError
 from hwgen._integers import ceil_div
-from hwgen.codes import CauchyCode, Code, CyclicCode
+from hwgen.codes import CauchyCode, Code, CyclicCode, double
 from hwgen.formulas import choose_window, covers, forms
 from hwgen.interface.bus import Bus
 from hwgen.interface.options import Options, is_plain
@@ -97,8 +97,9 @@ def not_plain(code: Code, options: Options, luts: float | None = None) -> LimitE
     cause = (
         f"a plain decoder for {code.name} is about {luts:,.0f} LUTs, and the limit is {MAX_LUTS:,}"
         if luts
-        else f"a word of {code.name} has {code.n * code.field.m:,} bits, and only --arch direct, for one "
-        f"or two errors, takes more than {MAX_BEAT_BITS:,} at once"
+        else f"a word of {code.name} has {code.n * code.field.m:,} bits, and only --arch direct takes "
+        f"more than {MAX_BEAT_BITS:,} at once, for one error, or for two in a BCH code of length up to "
+        f"{2**double.MAX_FIELD_BITS:,}"
     )
     return PastLimit(cause, _as_a_stream(options), WITHOUT_DECODER)
 
