@@ -56,6 +56,7 @@ class Levels:
     def __init__(self, network: Network) -> None:
         self._made: list[_Bit] = []
         self._known: dict[Expression, Gate] = {}
+        self._joined: dict[tuple[str, Gate, Gate], Gate] = {}
         self._nets: dict[Net, Sequence[_Bit]] = {
             net: [self._bit(0) for _ in range(net.bits)] for net in network.inputs.values()
         }
@@ -117,7 +118,7 @@ class Levels:
         return self._apply(x.operator, [self._gate(operand) for operand in x.operands])
 
     def _tree(self, operator: str, x: Expression) -> Gate:
-        """Huffman's tree: the two earliest terms are joined first."""
+        """Huffman's tree: the two earliest terms are joined first. Equal pairs are one gate."""
         numbers = count()
 
         def ranked(gate: Gate) -> tuple[int, int, int, Gate]:
@@ -125,7 +126,9 @@ class Levels:
 
         heapify(terms := [ranked(self._gate(bit)) for bit in bits_in_gates(x)])
         while len(terms) > 1:
-            heappush(terms, ranked(self._apply(operator, [heappop(terms)[-1], heappop(terms)[-1]])))
+            if (pair := (operator, heappop(terms)[-1], heappop(terms)[-1])) not in self._joined:
+                self._joined[pair] = self._apply(operator, list(pair[1:]))
+            heappush(terms, ranked(self._joined[pair]))
         return terms[0][-1]
 
     def _apply(self, operator: str, operands: list[Gate]) -> Gate:

@@ -8,24 +8,33 @@ from hwgen.rtl.circuit import expressions as ex
 from hwgen.rtl.circuit.expressions import Expression
 from hwgen.rtl.cost import LUT_INPUTS
 
+_IN_PARTS = "; a name's last digits are the index's top bits"
+
 
 def decomposed(x: Expression) -> Expression | None:
     """A comparison, a decoder, a sum or a large table, in simpler gates. None for anything else."""
     if x.operator == "==":
-        return ex.invert(ex.reduce("|", ex.bitwise("^", *x.operands)))
+        return ex.reduce("&", ex.bitwise("^", x.operands[0], ex.invert(x.operands[1])))
     if x.operator == "<<":
         return ex.concatenate(
             ex.equal(x.operands[0], ex.const(at, x.operands[0].bits)) for at in range(x.bits)
         )
     if x.operator == "add":
         return _sum(x)
-    if x.operator == "[]" and (top := x.operands[1].bits - 1) >= LUT_INPUTS:
-        (column, (name, _)), index = x.operands[0].operands, x.operands[1]
-        halves = (ex.const(column >> (half << top), 1 << top, (f"{name}_{half}", "")) for half in (1, 0))
-        return ex.choose(
-            ex.cut(index, top, top + 1), *(ex.select(each, ex.cut(index, 0, top)) for each in halves)
-        )
+    if x.operator == "[]" and x.operands[1].bits > LUT_INPUTS:
+        return _in_halves(*x.operands)
     return None
+
+
+def _in_halves(table: Expression, index: Expression) -> Expression:
+    """Shannon's expansion. The half that is declared first keeps the table's comment."""
+    (column, (name, meaning)), top = table.operands, index.bits - 1
+    if meaning and not meaning.endswith(_IN_PARTS):
+        meaning += _IN_PARTS
+    upper = ex.const(column >> (1 << top), 1 << top, (f"{name}_1", meaning))
+    lower = ex.const(column, 1 << top, (f"{name}_0", ""))
+    rest = ex.cut(index, 0, top)
+    return ex.choose(ex.cut(index, top, top + 1), ex.select(upper, rest), ex.select(lower, rest))
 
 
 def _sum(x: Expression) -> Expression:

@@ -71,6 +71,7 @@ class QuadraticDecoder(DirectDecoder):
         parity_at = np.flatnonzero(self._bch.locators == 0).tolist()
         extra, unexplained = (parity_wrong, LOW) if parity_at else (LOW, parity_wrong)
         failed = wire(m, ~Cat(none, one, two).any() | unexplained, "failed")
+        corrected = wire(m, syndrome.any() & ~failed, "corrected")
         count = wire(m, Cat(one ^ extra, two | one & extra), "changes")
 
         section(m, "Each root is decoded to its position.")
@@ -78,7 +79,6 @@ class QuadraticDecoder(DirectDecoder):
         flips = list(wire(m, gate(~failed, located), "accepted") if self._keep else located)
         for at in parity_at:
             flips.insert(at, extra)
-        corrected = wire(m, syndrome.any() & ~failed, "corrected")
         return Finding(Cat(flips), corrected, failed, gate(~failed, count))
 
     def _inverse_cube(self, m: Module, s1: Value) -> Value:
