@@ -233,6 +233,7 @@ def test_default_fields_and_names():
         ("bch", {"k": 65530, "t": 2}, "needs 65562 symbols or more.*limit"),
         ("dected", {}, "needs --k"),
         ("dected", {"k": 2049}, "limit of 2,048.*`bch --k 2049 --t 2 --extend 1`"),
+        ("dected", {"k": 64, "field_poly": 0x13}, "needs 68 symbols or more.*a larger field$"),
         ("dected", {"k": 8, "t": 3}, "no --t"),
         ("rs", {"t": 2}, "needs --n, or both --k and --t"),
         ("rs", {"k": 254, "t": 1, "q": 256}, "at most 255, not 256"),

@@ -191,6 +191,13 @@ def test_secded_fits_on_two_pages_with_a_syndrome_bit_a_line(tmp_path):
         assert len(re.findall(r"(?m)^ +\^\(.* & \d+'h\w+\),?$", text)) == 8
 
 
+def test_a_cut_through_a_wire_registers_each_term_once(tmp_path):
+    core = generate(cores.load("secded --k 32"), plain(stages=2), tmp_path)
+    verilog = (core.folder / core.manifest["decoder"]["files"][0]).read_text()
+    terms = re.search(r"high_terms1 = \{\n(.*?)\n\};", verilog, re.DOTALL)[1].split(",\n")
+    assert len(set(terms)) == len(terms) > 1
+
+
 def test_a_direct_decoder_is_chosen_for_a_stream_where_it_is_smaller():
     for command in "secded --k 64", "dected --k 64", "rs --n 10 --k 8 --q 256 --first-root 0":
         code = cores.load(command)
@@ -230,3 +237,19 @@ def test_a_plain_decoder_past_the_limits_is_refused_with_a_way_out(command, mess
     with pytest.raises(LimitError, match=f"{message}.*drop --interface and --stages"):
         Decoder(code, plain(stages=2))
     assert Decoder(code).cycles_per_word >= code.n
+
+
+def test_one_error_is_offered_where_it_alone_has_a_decoder():
+    with pytest.raises(LimitError, match="pass --correct 1"):
+        Decoder(cores.load("rs --n 20 --k 16 --q 65536"))
+    assert Decoder(cores.load("rs --n 20 --k 16 --q 65536 --correct 1")).options.arch == "direct"
+    with pytest.raises(LimitError, match="256 may be parity: pass --only encoder"):
+        Decoder(cores.load("rs --n 20 --k 2 --q 65536"))
+
+
+def test_stages_for_a_decoder_that_is_left_out_draw_a_warning(tmp_path, caplog):
+    code = cores.load("secded --k 8")
+    generate(code, plain(only="encoder", stages=2, encoder_stages=1), tmp_path)
+    assert "--encoder-stages" not in caplog.text
+    generate(code, plain(only="encoder", stages=2), tmp_path)
+    assert "pass --encoder-stages" in caplog.text

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import logging
 import math
 import textwrap
 from collections.abc import Iterable, Iterator
@@ -16,6 +17,8 @@ from hwgen.interface.options import Options, is_plain, roles
 if TYPE_CHECKING:
     from hwgen.codes import Code
     from hwgen.rtl import Decoder, Encoder
+
+log = logging.getLogger(__name__)
 
 _MEMORY_FAMILIES = ("hamming", "secded", "dected")
 _EVERY_COUNT = 8  # past so many stages, only the counts that gain something are shown
@@ -137,6 +140,8 @@ def _plain_hardware(code: Code, options: Options) -> Iterator[str]:
 
     if "decoder" in roles(options):
         decoders = choices(code, options)
+        if decoders[0].estimate > _BUILT_LUTS:
+            log.info("building about %s LUTs, to find their depth", f"{decoders[0].estimate:,}")
         row = "{:<9}{:<10}{:>15}{:>13}".format
         yield row("arch", "form", "LUTs, estimated", "logic depth")
         for each in decoders:

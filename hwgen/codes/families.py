@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from hwgen._errors import InputError, LimitError
+from hwgen._plural import plural
 from hwgen.algebra import polynomial
 from hwgen.algebra.field import Array, Field, cyclotomic_coset, prime_factors
 from hwgen.codes import fields, generators
@@ -248,8 +249,9 @@ def _shortest_bch(k: int, t: int, first_root: int, element: int | None, q: int, 
             _check_dimension(n, k, f"--t {t}")
             field, locators = fields.covering(n, q, poly)
             beta, parent_n = fields.locator_element(locators, element, 1, n)
-        except LimitError as refusal:
-            raise LimitError(f"--k {k} with --t {t} needs {n} symbols or more, and {refusal}") from None
+        except InputError as refusal:
+            needs = f"--k {k} with {plural(t, 'error')} to correct needs {n} symbols or more"
+            raise type(refusal)(f"{needs}, and {refusal}") from None
         zeros = Run(2 * t, first_root, 1).zeros(parent_n, q)
         n = k + len(zeros)
     own = {"first_root": first_root % parent_n, "element": beta}

@@ -73,8 +73,8 @@ def locator_element(field: Field, element: int | None, step: int, n: int) -> tup
     units = field.order - 1
     if n > units:
         raise InputError(
-            f"GF({field.order}) allows a length of at most {units}, not {n}: "
-            f"choose a larger field, or give --n {units} with --extend"
+            f"GF({field.order}) allows a length of at most {units}, not {n}: choose a larger field"
+            + f", or give --n {units} with --extend" * (n <= units + 2)
         )
     if element is not None and not 0 < element <= units:
         raise InputError(f"--element {element} is no unit of GF({field.order}): use 2 to {units}")

@@ -44,6 +44,8 @@ def generate(
     folder = Path("build", name) if out is None else Path(out)
     if blocker := next((path for path in (folder, *folder.parents) if path.is_file()), None):
         raise InputError(f"{blocker} is a file, so {folder} cannot be a core folder: choose another --out")
+    if options.only == "encoder" and options.stages and not options.encoder_stages:
+        log.warning("--stages is the decoder's, so the encoder has none: pass --encoder-stages")
     log.info("designing %s", name)
     components = design(code, options)
     manifest: dict[str, Any] = {

@@ -11,7 +11,7 @@ from hwgen.codes import CauchyCode, Code, CyclicCode, double
 from hwgen.formulas import choose_window, covers, forms
 from hwgen.interface.bus import Bus
 from hwgen.interface.options import Options, is_plain
-from hwgen.rtl.direct.choice import MAX_WORD_BITS, has_direct_decoder
+from hwgen.rtl.direct.choice import MAX_SYNDROME_BITS, MAX_WORD_BITS, fits_direct_decoder, has_direct_decoder
 from hwgen.rtl.direct.serial import fits_serial_decoder, has_serial_decoder
 
 MAX_SYMBOL_BITS = 16
@@ -19,7 +19,7 @@ MAX_ALGEBRAIC_BITS = 12  # of a symbol, where the decoder multiplies and inverts
 MAX_BEAT_BITS = 4096
 MAX_LUTS = 250_000
 MAX_ENCODER_ENTRIES = 1 << 24  # so that writing it out takes no more than a gigabyte or two
-_NO_FORMULAS = ("trap", "direct")
+_NO_FORMULAS = {"trap", "direct"}
 _MARGIN = 0.8  # advice aims this far under a limit, since sizes do not fall in proportion
 
 WITHOUT_DECODER = "pass --only encoder, and decode in software with `hwgen decode`"
@@ -182,7 +182,8 @@ def check_decoder(code: Code, options: Options) -> None:
         )
         raise PastLimit(
             f"{kind} has no hardware decoder but --arch direct, which corrects one error in up to "
-            f"{MAX_WORD_BITS:,} bits",
+            f"{MAX_WORD_BITS:,} bits, of which {MAX_SYNDROME_BITS} may be parity",
+            *["pass --correct 1"] * fits_direct_decoder(code),
             WITHOUT_DECODER,
         )
     if possible == ("trap",) and code.n > covers.MAX_LENGTH:
@@ -197,12 +198,11 @@ def check_decoder(code: Code, options: Options) -> None:
     if options.arch not in ("auto", *possible):
         within = [arch for arch in possible if arch != "trap" or code.n <= covers.MAX_LENGTH]
         raise InputError(f"--arch {options.arch} does not apply to {code.name}: choose {' or '.join(within)}")
-    if (
-        options.form != "auto"
-        and (arch := possible[0] if options.arch == "auto" else options.arch) in _NO_FORMULAS
-    ):
+    allowed = possible if options.arch == "auto" else (options.arch,)
+    if options.form != "auto" and _NO_FORMULAS.issuperset(allowed):
         raise InputError(
-            f"--form {options.form} does not apply to --arch {arch}, which has no formulas: drop it"
+            f"--form {options.form} does not apply to --arch {' or '.join(allowed)}, which has no formulas: "
+            "drop it"
         )
     if options.form == "groebner" and (options.erasures or code.field.order > 2):
         raise InputError("--form groebner gives the locator of a binary code with no erasures: drop it")

@@ -17,12 +17,16 @@ MAX_SYNDROME_BITS = 256
 MAX_PAIRS = 1 << 16
 
 
+def fits_direct_decoder(code: Code) -> bool:
+    """At least with --correct 1."""
+    return code.n * code.field.m <= MAX_WORD_BITS and (code.n - code.k) * code.field.m <= MAX_SYNDROME_BITS
+
+
 def has_direct_decoder(code: Code) -> bool:
     """For a whole word at once."""
-    bits = code.field.m
-    if code.n * bits > MAX_WORD_BITS or (code.n - code.k) * bits > MAX_SYNDROME_BITS:
+    if not fits_direct_decoder(code):
         return False
-    if code.t == 2 and bits == 1:
+    if code.t == 2 and code.field.order == 2:
         return comb(code.n, 2) <= MAX_PAIRS or as_double_error_bch(code) is not None
     return code.t <= 1
 
