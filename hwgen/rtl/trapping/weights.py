@@ -17,6 +17,7 @@ from hwgen.rtl.base.notes import section
 
 _LEAF_SIZES = (3, 4)
 _SEARCH_WORK = 60_000  # swaps tried, times tests
+_SEARCH_BITS = 48  # a longer vector gets fewer swaps, since each takes longer to price
 
 
 class Ball(NamedTuple):
@@ -79,7 +80,8 @@ class WeightTests(Design):
         """The leaves, after every swap of two bits that saves LUTs."""
         leaves, price = self._leaves, self._price(self._leaves)
         swaps = [1 << a | 1 << b for a, b in combinations(range(self._bits), 2)]
-        for swap in (3 * swaps)[: _SEARCH_WORK // len(self._tests)]:
+        work = _SEARCH_WORK * _SEARCH_BITS // max(self._bits, _SEARCH_BITS)
+        for swap in (3 * swaps)[: work // len(self._tests)]:
             swapped = [leaf ^ swap if (leaf & swap).bit_count() == 1 else leaf for leaf in leaves]
             if (lower := self._price(swapped)) < price:
                 leaves, price = swapped, lower
