@@ -228,7 +228,8 @@ def test_options_of_the_other_interface_are_refused(options, message):
     [
         ("bch --k 20000 --t 1", "a plain core takes up to 16,384"),
         ("bch --k 8192 --t 4", "only --arch direct"),
-        ("bch --k 16000 --t 2", "two in a BCH code of length up to 8,192"),
+        ("bch --k 16000 --t 2", "two bits up to length 362, or 8,192 in a BCH code"),
+        ("bch --n 8191 --t 30 --correct 1", "of which 256 may be parity"),
         ("rs --n 255 --k 191", "the limit is 250,000"),
     ],
 )

@@ -9,7 +9,7 @@ import pytest
 from command_line import run
 from cores import load
 
-from hwgen.flow.report.plain import port_bits
+from hwgen.flow.report.plain import describe_bits
 from hwgen.flow.report.safety import advise_mask, describe_miscorrection, miscorrection
 from hwgen.interface.options import Options
 from hwgen.model import decode, stuck_words
@@ -105,9 +105,9 @@ def test_a_search_that_gave_up_claims_no_more(monkeypatch):
 
 def test_bits_are_numbered_as_the_port_has_them():
     word = np.array([0, 0b0111, 0b1001])
-    assert port_bits(word, 4, Options(first_lane="low")) == "bits 11, 8, 6:4"
-    assert port_bits(word, 4, Options(first_lane="high")) == "bits 6:3, 0"
-    assert port_bits(np.array([1, 0] * 12), 1, Options()) == "the bits set in 24'h555555"
+    assert describe_bits(word, 4, Options(first_lane="low")) == "bits 11, 8, 6:4"
+    assert describe_bits(word, 4, Options(first_lane="high")) == "bits 6:3, 0"
+    assert describe_bits(np.array([1, 0] * 12), 1, Options()) == "the bits set in 24'h555555"
 
 
 def test_info_advises_memories_and_leaves_links_alone():

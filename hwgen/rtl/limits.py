@@ -7,11 +7,11 @@ from dataclasses import replace
 from hwgen._advice import PastLimit, with_ways
 from hwgen._errors import InputError, LimitError
 from hwgen._integers import ceil_div
-from hwgen.codes import CauchyCode, Code, CyclicCode, double
+from hwgen.codes import CauchyCode, Code, CyclicCode
 from hwgen.formulas import choose_window, covers, forms
 from hwgen.interface.bus import Bus
 from hwgen.interface.options import Options, is_plain
-from hwgen.rtl.direct.choice import MAX_SYNDROME_BITS, MAX_WORD_BITS, fits_direct_decoder, has_direct_decoder
+from hwgen.rtl.direct.choice import MAX_WORD_BITS, direct_limit, fits_direct_decoder, has_direct_decoder
 from hwgen.rtl.direct.serial import fits_serial_decoder, has_serial_decoder
 
 MAX_SYMBOL_BITS = 16
@@ -94,13 +94,14 @@ def as_stream(code: Code, options: Options) -> Options | None:
 
 def not_plain(code: Code, options: Options, luts: float | None = None) -> LimitError:
     """The refusal of a plain decoder of so many LUTs, or else of one whose word is too long to unroll."""
-    cause = (
-        f"a plain decoder for {code.name} is about {luts:,.0f} LUTs, and the limit is {MAX_LUTS:,}"
-        if luts
-        else f"a word of {code.name} has {code.n * code.field.m:,} bits, and only --arch direct takes "
-        f"more than {MAX_BEAT_BITS:,} at once, for one error, or for two in a BCH code of length up to "
-        f"{2**double.MAX_FIELD_BITS:,}"
-    )
+    if luts:
+        cause = f"a plain decoder for {code.name} is about {luts:,.0f} LUTs, and the limit is {MAX_LUTS:,}"
+    else:
+        cause = (
+            f"a word of {code.name} has {code.n * code.field.m:,} bits, and only --arch direct takes "
+            f"more than {MAX_BEAT_BITS:,} at once"
+        )
+        cause += f", but it {limit}" if (limit := direct_limit(code)) else ""
     return PastLimit(cause, _as_a_stream(options), WITHOUT_DECODER)
 
 
@@ -181,8 +182,7 @@ def check_decoder(code: Code, options: Options) -> None:
             else f"a linear code over GF({code.field.order})"
         )
         raise PastLimit(
-            f"{kind} has no hardware decoder but --arch direct, which corrects one error in up to "
-            f"{MAX_WORD_BITS:,} bits, of which {MAX_SYNDROME_BITS} may be parity",
+            f"{kind} has no hardware decoder but --arch direct, which {direct_limit(code)}",
             *["pass --correct 1"] * fits_direct_decoder(code),
             WITHOUT_DECODER,
         )
@@ -197,7 +197,10 @@ def check_decoder(code: Code, options: Options) -> None:
         )
     if options.arch not in ("auto", *possible):
         within = [arch for arch in possible if arch != "trap" or code.n <= covers.MAX_LENGTH]
-        raise InputError(f"--arch {options.arch} does not apply to {code.name}: choose {' or '.join(within)}")
+        cause = f", since it {direct_limit(code)}" * (options.arch == "direct")
+        raise InputError(
+            f"--arch {options.arch} does not apply to {code.name}{cause}: choose {' or '.join(within)}"
+        )
     allowed = possible if options.arch == "auto" else (options.arch,)
     if options.form != "auto" and _NO_FORMULAS.issuperset(allowed):
         raise InputError(

@@ -24,14 +24,14 @@ def describe_word(code: Code, options: Options) -> dict[str, str]:
     """Where the message and the mask lie in the word's ports."""
     message = np.isin(np.arange(code.n), code.information_positions) * (code.field.order - 1)
     layout = plain_layout(options, code.symbol_bits)
-    lines = {"word": f"{layout}; the message is in {port_bits(message, code.symbol_bits, options)}"}
+    lines = {"word": f"{layout}; the message is in {describe_bits(message, code.symbol_bits, options)}"}
     if code.mask is not None:
-        inverted = port_bits(code.mask, code.symbol_bits, options)
+        inverted = describe_bits(code.mask, code.symbol_bits, options)
         lines["inverted"] = f"{inverted} of word_i and word_o, by the mask; none of data_i or data_o"
     return lines
 
 
-def port_bits(word: Array, symbol_bits: int, options: Options) -> str:
+def describe_bits(word: Array, symbol_bits: int, options: Options) -> str:
     """The bits that are set in a word, as its port numbers them."""
     number = packed(word[::-1] if options.first_lane == "high" else word, symbol_bits)
     width = len(word) * symbol_bits

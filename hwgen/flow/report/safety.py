@@ -10,7 +10,7 @@ from typing import Any
 from hwgen._integers import packed
 from hwgen.codes import Code, error_rates
 from hwgen.codes.spectrum import spectrum
-from hwgen.flow.report.plain import port_bits
+from hwgen.flow.report.plain import describe_bits
 from hwgen.interface.options import Options
 from hwgen.model.stuck_words import Outcome, Outcomes, is_decidable, outcomes, suggest_mask
 
@@ -67,7 +67,7 @@ def advise_mask(code: Code, options: Options) -> Iterator[str]:
     now = outcomes(code)
     yield f"{'without a' if code.mask is None else 'with this'} mask, {_fates(now)}"
     if code.mask is not None:
-        yield f"it inverts {port_bits(code.mask, code.symbol_bits, options)} of a plain core's word_o"
+        yield f"it inverts {describe_bits(code.mask, code.symbol_bits, options)} of a plain core's word_o"
     if now.both_fail:
         return
     mask, then, is_best = suggest_mask(code)
@@ -76,7 +76,7 @@ def advise_mask(code: Code, options: Options) -> Iterator[str]:
     if then.merit > now.merit:
         option = f"--mask {packed(mask[::-1], code.symbol_bits):#x}"
         yield f"with {option}, {_fates(then)}"
-        yield f"that inverts {port_bits(mask, code.symbol_bits, options)} of a plain core's word_o"
+        yield f"that inverts {describe_bits(mask, code.symbol_bits, options)} of a plain core's word_o"
 
 
 def _fates(found: Outcomes) -> str:

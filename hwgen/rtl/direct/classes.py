@@ -60,7 +60,7 @@ class Decomposition:
         return wire(m, truth_table(table, wire(m, classes, "classes"), name, meaning), name)
 
 
-def decompose(values: Mapping[int, int], default: int, bits: int) -> list[Decomposition]:
+def decompositions(values: Mapping[int, int], default: int, bits: int) -> list[Decomposition]:
     """One for each cut that leaves both tables of a sensible size."""
     cuts = range(max(1, bits - MAX_BITS // 2), min(bits, MAX_BITS // 2 + 1))
     return [Decomposition(values, default, bits, low) for low in cuts]

@@ -15,7 +15,7 @@ from hwgen.rtl.base.memory import as_integer
 from hwgen.rtl.base.notes import section
 from hwgen.rtl.cost import LUT_INPUTS
 from hwgen.rtl.direct.base import DirectDecoder, Finding
-from hwgen.rtl.direct.classes import decompose
+from hwgen.rtl.direct.classes import decompositions
 from hwgen.rtl.direct.match import Matcher
 from hwgen.rtl.gf.checks import check_map
 
@@ -56,7 +56,9 @@ class SyndromeDecoder(DirectDecoder):
 
         status = {x: _CORRECTED | _DOUBLE * (at >= code.n) for at, x in enumerate(syndromes)} | {0: 0}
         from_matches = cost.logic(len(syndromes)).then(cost.reduction(len(syndromes) + bits))
-        tables = [each for each in decompose(status, _FAILED, bits) if each.cost.luts < from_matches.luts]
+        tables = [
+            each for each in decompositions(status, _FAILED, bits) if each.cost.luts < from_matches.luts
+        ]
         self._status = min(tables, key=lambda each: (each.cost.luts, each.cost.depth), default=None)
         pairs = cost.logic(len(syndromes) - code.n).then(cost.reduction(code.n) * (code.n * (code.t - 1)))
         errors = self._matcher.cost.then(pairs).then(cost.logic(code.n))

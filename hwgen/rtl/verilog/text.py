@@ -15,7 +15,7 @@ COLUMNS, INDENT = 110, "    "
 _MOST_COLUMNS = COLUMNS + 5  # for the first operand of a chain, which shares its line with the name
 _BINARY = ("&", "|", "^", "==")
 _CHAINED_BITS = 3  # a longer chain would be deeper than the tree that a reduction becomes
-_PADDED_BITS = 32
+_PADDED_BITS = 32  # so many leading zeros are written out, so that rows of masks line up
 _LITERAL_BITS = 256  # the most on one line
 
 
@@ -37,7 +37,8 @@ def noted(statement: str, note: str) -> list[str]:
 def literal(value: int, bits: int) -> str:
     if bits == 1:
         return f"1'b{value}"
-    return f"{bits}'h{value:0{ceil_div(bits, 4) if bits <= _PADDED_BITS else 1}x}"
+    is_padded = bits - value.bit_length() <= _PADDED_BITS
+    return f"{bits}'h{value:0{ceil_div(bits, 4) if is_padded else 1}x}"
 
 
 def vector(bits: int) -> str:
