@@ -27,7 +27,8 @@ PUBLIC = """
 @pytest.fixture(autouse=True)
 def unpacked(tmp_path, monkeypatch):
     with tarfile.open(RELEASE / "cores.tar.xz") as archive:
-        archive.extractall(tmp_path, filter="data")
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # Debian 12's Python has none
+        archive.extractall(tmp_path)
     monkeypatch.chdir(tmp_path)
 
 
