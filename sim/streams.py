@@ -43,6 +43,7 @@ async def check(dut):
     for _ in range(2):
         await FallingEdge(dut.clk)
     dut.rst.value = 0
+    await FallingEdge(dut.clk)  # as in the shell, whose input register is empty after a reset
     number, beats = 0, []
     for clock, sent in enumerate(schedule + [None] * (bench["latency"] + bench["interval"] + 5)):
         if dut.o_valid.value:

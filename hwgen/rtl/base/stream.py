@@ -86,7 +86,8 @@ class Datapath(Design):
     """An encoder or a decoder without its bus: beats in at `i`, beats out at `o`.
 
     The shell sends a word's beats with any gaps, its spare lanes zero, and waits `interval` less its
-    beats after the last. `erased` marks erasures, and `i_context` holds from each beat to the next.
+    beats after the last. It sends none in the first clock after a reset.
+    `erased` marks erasures, and `i_context` holds from each beat to the next.
     `o_context` goes with every beat out, and `failed` and `count` with the last. `latency` counts from
     the first beat in to the first beat out, and `o` comes straight from registers.
     """
