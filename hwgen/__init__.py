@@ -28,6 +28,7 @@ __all__ = [
     "ToolError",
     "curve",
     "decode",
+    "decode_soft",
     "explore",
     "generate",
     "interpolate",
@@ -57,7 +58,7 @@ if TYPE_CHECKING:
         syndrome_formula,
     )
     from hwgen.interface.options import Options
-    from hwgen.model import Decoded, decode
+    from hwgen.model import Decoded, decode, decode_soft
 else:  # hidden from type checkers, which would otherwise accept any misspelt name
     __getattr__ = lazy_attributes(
         __name__,
@@ -67,7 +68,7 @@ else:  # hidden from type checkers, which would otherwise accept any misspelt na
             "formulas.find": ("locator_formula", "syndrome_formula"),
             "formulas.formula": ("Formula", "Polynomial"),
             "formulas.search.interpolation": ("interpolate", "kronecker_delta"),
-            "model": ("Decoded", "decode"),
+            "model": ("Decoded", "decode", "decode_soft"),
             "interface.options": ("Options",),
             "flow.folder.core": ("Core",),
             "flow.studies.curve": ("Curve", "curve"),

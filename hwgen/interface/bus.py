@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hwgen._integers import ceil_div
 from hwgen.interface.frames import BYTE, FrameFormat
@@ -15,10 +15,16 @@ class Bus:
 
     options: Options
     frames: FrameFormat
+    soft_bits: int | None = None
+    """On the input of a soft decoder: the bits of the number that stands for each bit of the code."""
+
+    def taken_by(self, role: str) -> Bus:
+        """The input of the part whose output this is."""
+        return replace(self, soft_bits=self.options.soft if role == "decoder" else None)
 
     @property
     def symbol_bits(self) -> int:
-        return self.frames.symbol_bits
+        return self.soft_bits or self.frames.symbol_bits
 
     @property
     def in_bytes(self) -> bool:
@@ -33,8 +39,13 @@ class Bus:
 
     @property
     def width_step(self) -> int:
-        """The width is a multiple of this: bits on a bus of bytes come eight at a time."""
-        return BYTE if self.in_bytes and self.symbol_bits == 1 else 1
+        """The width is a multiple of this: a binary code on a bus of bytes has whole bytes of bits."""
+        return BYTE if self.in_bytes and self.frames.symbol_bits == 1 else 1
+
+    @property
+    def shares_bytes(self) -> bool:
+        """Eight lanes lie in each byte, and a frame's last byte is padded."""
+        return self.in_bytes and self.symbol_bits == 1
 
     @property
     def lane_bits(self) -> int:
@@ -50,7 +61,7 @@ class Bus:
     def places(self) -> list[int]:
         """For each lane, its bit of the erasure flags, which is also its place in tdata, counted in lanes."""
         lanes = range(self.options.width)
-        if self.width_step == BYTE:
+        if self.shares_bytes:
             return [lane - lane % BYTE + self.frames.bit_order[lane % BYTE] for lane in lanes]
         return list(lanes if self.options.first_lane == "low" else reversed(lanes))
 
@@ -68,4 +79,4 @@ class Bus:
     def padding_lanes(self, symbols: int) -> range:
         """The lanes of that beat that only fill up its last byte."""
         used = self.last_lanes(symbols)
-        return range(used, used + -used % self.width_step)
+        return range(used, used + -used % BYTE * self.shares_bytes)

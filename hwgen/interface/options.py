@@ -11,7 +11,7 @@ from hwgen._errors import InputError, LimitError
 ROLES = ("decoder", "encoder")
 MAX_ID_BITS = 64
 MAX_STAGES = 64
-NEWEST_FORMAT = 3
+NEWEST_FORMAT = 4
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,7 @@ _DECODER = ("decoder",)
 FORMS = ("auto", "paper", "minimal", "rational", "groebner")
 _STREAM = {"interface": "stream"}
 _STAGES = {"metavar": "S", "least": 0, "most": MAX_STAGES, "format": 2, "interface": "plain"}
+_SOFT = {"roles": _DECODER, "format": 4, **_STREAM}
 _LACKS = {
     "plain": "a plain core takes a whole word in every clock, with no handshake, reset or frames",
     "stream": "a stream core has the registers that its design needs",
@@ -92,6 +93,12 @@ class Options:
     )
     erasures: bool = _option(
         False, "take erasure flags on s_axis_tuser", False, True, roles=_DECODER, **_STREAM
+    )
+    soft: int | None = _option(
+        None, "take each bit as a signed number of B bits, 2 to 8", metavar="B", least=2, most=8, **_SOFT
+    )
+    chase: int | None = _option(
+        None, "with --soft: try flipping the P least reliable bits, 1 to 6", metavar="P", most=6, **_SOFT
     )
     on_failure: str = _option(
         "keep", "keep a failed word as it came, or only flag it", "keep", "flag", roles=_DECODER
@@ -161,6 +168,10 @@ class Options:
                     f"{option.flag} is for --interface {option.interface}, and {_LACKS[self.interface]}: "
                     f"drop {option.flag}, or pass --interface {option.interface}"
                 )
+        if (self.soft is None) != (self.chase is None):
+            raise InputError("--soft and --chase go together, as in --soft 4 --chase 4")
+        if self.soft and self.erasures:
+            raise InputError("--soft does not go with --erasures: give an erased bit the soft value 0")
 
 
 OPTIONS = {each.name: Option(each.name, each.default, **each.metadata) for each in fields(Options)}

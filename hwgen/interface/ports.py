@@ -75,7 +75,8 @@ def _plain_ports(role: str, options: Options, bits: int, n: int, k: int) -> list
 
 def _stream_ports(role: str, options: Options, frames: FrameFormat) -> list[Port]:
     bus, decodes, output = Bus(options, frames), role == "decoder", output_of(options, role)
-    noun, lists_errors = frames.noun, output == "errors"
+    source, noun, lists_errors = bus.taken_by(role), frames.noun, output == "errors"
+    laid_out = layout(bus) if source.soft_bits else "laid out as the input is"
     taken = f"the received {noun}" if decodes else "the message"
     given = {
         "word": f"the corrected {noun}" if decodes else "the codeword" + "s" * (frames.interleave > 1),
@@ -96,15 +97,15 @@ def _stream_ports(role: str, options: Options, frames: FrameFormat) -> list[Port
     listed = [
         Port(CLOCK, True, 1, CLOCKING, "everything moves on its rising edge"),
         reset_port(options),
-        Port("s_axis_tdata", True, bus.data_bits, INPUT, f"{taken}, {layout(bus)}", True),
-        Port("s_axis_tkeep", True, bus.keep_bits, INPUT, kept_in, True),
+        Port("s_axis_tdata", True, source.data_bits, INPUT, f"{taken}, {layout(source)}", True),
+        Port("s_axis_tkeep", True, source.keep_bits, INPUT, kept_in, True),
         Port("s_axis_tvalid", True, 1, INPUT, "a beat is offered"),
         Port("s_axis_tready", False, 1, INPUT, "the core takes it"),
         Port("s_axis_tlast", True, 1, INPUT, "the frame's last beat"),
         Port("s_axis_tid", True, options.id_bits, INPUT, "the frame's tag, the same on every beat", True),
         Port("s_axis_mode", True, frames.mode_bits, INPUT, "the frame's mode, the same on every beat", True),
         Port("s_axis_tuser", True, options.width * (decodes and options.erasures), INPUT, _ERASED, True),
-        Port("m_axis_tdata", False, bus.data_bits, OUTPUT, f"{given}, laid out as the input is", True),
+        Port("m_axis_tdata", False, bus.data_bits, OUTPUT, f"{given}, {laid_out}", True),
         Port("m_axis_tkeep", False, bus.keep_bits * (not lists_errors), OUTPUT, kept, True),
         Port("m_axis_index", False, INDEX_BITS * lists_errors, OUTPUT, "that beat's number, from 0", True),
         Port("m_axis_tvalid", False, 1, OUTPUT, "a beat is offered"),
@@ -131,10 +132,11 @@ def plain_layout(options: Options, symbol_bits: int) -> str:
 def layout(bus: Bus) -> str:
     """Where the symbols lie in tdata, in words."""
     width, noun = bus.options.width, "bit" if bus.symbol_bits == 1 else "symbol"
+    noun = f"signed {bus.soft_bits}-bit soft value" if bus.soft_bits else noun
     own = f", each in the low {bus.symbol_bits} of {bus.lane_bits} bits" * (bus.lane_bits > bus.symbol_bits)
     if width == 1:
         return f"a {noun} a beat{own}"
-    if bus.width_step == BYTE:
+    if bus.shares_bytes:
         order = bus.frames.bit_order
         if order == FrameFormat.bit_order:
             return f"{width} bits a beat, from the lowest byte's top bit on"

@@ -3,6 +3,7 @@
 # ruff: noqa: F401 (the names outside `__all__` are for the layers above, and are not public)
 
 from hwgen.model.berlekamp_massey import Step, erasure_locator, ifbma, ifbma_trace
+from hwgen.model.chase import decode_soft
 from hwgen.model.decoder import METHODS, Decoded, choose_method, decode
 from hwgen.model.stages import (
     chien,
@@ -15,4 +16,4 @@ from hwgen.model.stages import (
     window_syndromes,
 )
 
-__all__ = ["Decoded", "decode"]
+__all__ = ["Decoded", "decode", "decode_soft"]

@@ -121,7 +121,12 @@ def decode(
     solver = _solver(word, choose_method(word, method, form), form).within(time_limit)
     decoded = received.copy()
     outcomes = _correct(word, solver, decoded.reshape(-1, word.n), flags.reshape(-1, word.n))
-    failed, corrections, timed_out = (each.reshape(*batch, count) for each in outcomes)
+    return of_frames(decoded, *outcomes)
+
+
+def of_frames(decoded: Array, *outcomes: NDArray[Any]) -> Decoded:
+    """From each frame's words, on the axis before the last, and their failures, corrections and time-outs."""
+    failed, corrections, timed_out = (each.reshape(decoded.shape[:-1]) for each in outcomes)
     return Decoded(
         interleaved(decoded),
         np.asarray(failed.any(axis=-1)),

@@ -73,7 +73,7 @@ class _Family:
 
 
 def encoder(code: Code, options: Options) -> Shell:
-    options = replace(resolve(code, options), erasures=False)
+    options = replace(resolve(code, options), erasures=False, soft=None, chase=None)
     check_encoder(code, options)
     if is_plain(options):
         return PlainShell("encoder", code, WordEncoder(code), options)
