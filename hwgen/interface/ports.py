@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from hwgen.interface.bus import Bus
-from hwgen.interface.frames import BYTE, FrameFormat
+from hwgen.interface.frames import FrameFormat
 from hwgen.interface.options import Options, is_plain, output_of, stages_of
 
 STATUS_BITS = INDEX_BITS = 16
