@@ -54,6 +54,7 @@ def read(folder: Path) -> dict[str, Any]:
                 raise damaged(folder, f'"{section}"."{key}" must be {rule.wanted}')
     _check_frames(folder, manifest["code"])
     for role in roles:
+        _check_soft(folder, role, manifest[role], manifest["code"])
         try:
             part = Part.from_record(role, manifest[role], manifest["code"])
         except InputError:
@@ -76,6 +77,13 @@ def _check_frames(folder: Path, code: Mapping[str, Any]) -> None:
     is_named = all(strongest[key] == code[key] for key in ("k", "d"))
     if not is_named or not all(code["k"] <= each["k"] < code["n"] for each in modes):
         raise damaged(folder, '"code" must be the strongest of its "modes", and each must have some parity')
+
+
+def _check_soft(folder: Path, role: str, record: Mapping[str, Any], code: Mapping[str, Any]) -> None:
+    if ("soft" in record) != ("chase" in record):
+        raise damaged(folder, f'"{role}" must have both "soft" and "chase", or neither')
+    if "soft" in record and (code["symbol_bits"] > 1 or record.get("erasures")):
+        raise damaged(folder, f'"{role}"."soft" needs a binary code, and no "erasures"')
 
 
 def _check_framing(folder: Path, part: Part) -> None:
@@ -167,11 +175,11 @@ def _part_rules(role: str) -> dict[str, _Rule]:
 
 
 def _option_rule(option: Option) -> _Rule:
-    """An option that a record leaves out has its default, so one with no default must be there."""
-    is_required, choices = option.default is None, option.choices
-    if choices:
+    """An option that a record leaves out has its default, so a choice with no default must be there."""
+    if choices := option.choices:
+        is_required = option.default is None
         wanted = " or ".join(map(json.dumps, choices))
         return _Rule(lambda value: type(value) is type(choices[0]) and value in choices, wanted, is_required)
     least, most = option.least, option.most or (1 << 31) - 1
     wanted = f"an integer from {least} to {most}" if option.most else _COUNT.wanted
-    return _Rule(lambda value: type(value) is int and least <= value <= most, wanted, is_required)
+    return _Rule(lambda value: type(value) is int and least <= value <= most, wanted, False)

@@ -61,8 +61,9 @@ class Part:
     @property
     def most_errors(self) -> int | None:
         """With --output errors: the beats that a frame's list may have."""
-        frames = self.frames
-        return frames.interleave * (frames.modes[-1].d - 1) + 1 if self.output == "errors" else None
+        d = self.frames.modes[-1].d
+        changes = max(d - 1, (d - 1) // 2 + (self.options.chase or 0))
+        return self.frames.interleave * changes + 1 if self.output == "errors" else None
 
     @property
     def is_plain(self) -> bool:
@@ -75,7 +76,13 @@ class Part:
 
     @property
     def bus(self) -> Bus:
+        """That of its output."""
         return Bus(self.options, self.frames)
+
+    @property
+    def source(self) -> Bus:
+        """That of its input, which differs only in a soft decoder."""
+        return self.bus.taken_by(self.role)
 
     @property
     def ports(self) -> list[Port]:

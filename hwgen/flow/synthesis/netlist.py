@@ -46,12 +46,11 @@ def conditions(part: Part) -> str | None:
 
 
 def adapter_ports(part: Part) -> list[Port]:
-    """So that one checker fits every part, each gets both tuser ports and an active-high `rst`."""
+    """So that one checker fits every part, each gets an active-high `rst`, and the tuser ports it could have."""
     if part.is_plain:
         return part.ports
-    return replace(
-        part, role="decoder", options=replace(part.options, erasures=True, reset="sync-high")
-    ).ports
+    options = replace(part.options, erasures=not part.options.soft, reset="sync-high")
+    return replace(part, role="decoder", options=options).ports
 
 
 def adapter(name: str, parts: Mapping[str, Part]) -> str:
