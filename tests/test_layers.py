@@ -36,6 +36,7 @@ FOLDERS = {
         "algebraic",
         "trapping",
         "direct",
+        "trials",
         "encoding",
         "shell",
         "verilog",

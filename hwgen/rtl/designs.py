@@ -45,6 +45,8 @@ from hwgen.rtl.limits import (
     check_decoder,
     check_encoder,
     frames_too_close,
+    has_erasure_locator,
+    has_trials,
     not_plain,
     out_of_reach,
     resolve,
@@ -56,11 +58,13 @@ from hwgen.rtl.shell.component import Shell
 from hwgen.rtl.shell.plain import PlainShell
 from hwgen.rtl.shell.unrolled import LoneWord
 from hwgen.rtl.trapping.datapath import cheapest_trapping
+from hwgen.rtl.trials.datapath import TrialDecoder, cheapest_trials
 
 # With no --cycles, a design is reasonable if it is under either bound.
 REASONABLE_LUTS, REASONABLE_FACTOR = 4000, 4
 _SLOWEST = 1 << 20
 _NEARLY_FREE = 1.04
+_WHOLE_TRIAL_BITS = 256  # a longer frame is tried only at the bus's width
 
 
 @dataclass(frozen=True)
@@ -173,7 +177,7 @@ def _stream_decoders(code: Code, options: Options) -> list[StreamShell]:
 
 def _holds_the_frame(datapath: Datapath) -> bool:
     """A list of errors should need no buffer, so one that does comes last, whatever it costs."""
-    return isinstance(datapath, ErrorList) and isinstance(datapath.finder, WordByWord)
+    return isinstance(datapath, ErrorList) and isinstance(datapath.finder, WordByWord | TrialDecoder)
 
 
 def _behind_the_shell(code: Code) -> Code:
@@ -189,6 +193,10 @@ def _wanted(code: Code, options: Options) -> tuple[str, ...]:
 
 
 def _families(code: Code, options: Options, refusals: list[LimitError]) -> Iterator[_Family]:
+    if has_trials(code, options):
+        yield from _trial_families(code, options, refusals)
+    if options.soft or (options.erasures and not has_erasure_locator(code, options)):
+        return
     for arch in _wanted(code, options):
         if design := {"direct": _direct, "trap": cheapest_trapping}.get(arch):
             yield _Family(arch, "auto", _for_frames(design, code, options))
@@ -202,6 +210,18 @@ def _families(code: Code, options: Options, refusals: list[LimitError]) -> Itera
                 refusals.insert(0, refusal)  # the last form is the surest, so its reason is the one to give
             else:
                 yield _Family(arch, recipe.form, partial(AlgebraicDecoder, recipe, options))
+
+
+def _trial_families(code: Code, options: Options, refusals: list[LimitError]) -> Iterator[_Family]:
+    """Each family of hard decoders inside a `TrialDecoder`: at the bus's width, and for a whole frame."""
+    bits = code.n * code.interleave
+    whole = [bits] * (bits <= _WHOLE_TRIAL_BITS and not code.variable_length)
+    for width in dict.fromkeys([min(options.width, bits), *whole]):
+        hard = replace(
+            options, width=width, output="errors", id_bits=0, erasures=False, soft=None, chase=None
+        )
+        for family in _families(code, hard, refusals):
+            yield replace(family, design=partial(cheapest_trials, code, options, width, cache(family.design)))
 
 
 def _for_frames(

@@ -19,6 +19,7 @@ from hwgen.formulas import choose_window, covers, forms
 from hwgen.interface.bus import Bus
 from hwgen.interface.options import Options, is_plain
 from hwgen.interface.ports import INDEX_BITS
+from hwgen.model.chase import check_soft
 from hwgen.rtl.direct.choice import MAX_WORD_BITS, direct_limit, fits_direct_decoder, has_direct_decoder
 from hwgen.rtl.direct.serial import fits_serial_decoder, has_serial_decoder
 
@@ -91,7 +92,7 @@ def resolve(code: Code, options: Options) -> Options:
         )
     if options.width > _symbols(code) + -_symbols(code) % step:
         raise InputError(f"--width {options.width} is more than a {code.frames.noun}: {widths}")
-    if (bits := options.width * code.field.m) > MAX_BEAT_BITS:
+    if (bits := options.width * (options.soft or code.field.m)) > MAX_BEAT_BITS:
         raise LimitError(
             f"--width {options.width} makes a beat of {bits} bits, and the limit is {MAX_BEAT_BITS}: "
             f"give at most {widest}"
@@ -163,6 +164,8 @@ def too_large(code: Code, options: Options, luts: float) -> LimitError:
         ways.append(_narrower(code, options, int(_MARGIN * share * options.width)))
     elif options.arch != "auto" and _has_other_architectures(code, options):
         ways.append(_free_choice(options))
+    elif options.chase and options.chase > 1:
+        ways.append(f"pass --chase {options.chase - 1}")
     elif options.erasures:
         ways.append("drop --erasures")
     elif code.t:
@@ -263,8 +266,8 @@ def check_decoder(code: Code, options: Options) -> None:
     if options.form != "auto" and (_NO_FORMULAS.issuperset(allowed) or isinstance(code, CrcCode)):
         what = f"--arch {' or '.join(allowed)}" if _NO_FORMULAS.issuperset(allowed) else "a CRC's decoder"
         raise InputError(f"--form {options.form} does not apply to {what}, which has no formulas: drop it")
-    if options.form == "groebner" and (options.erasures or code.field.order > 2):
-        raise InputError("--form groebner gives the locator of a binary code with no erasures: drop it")
+    if options.form == "groebner" and code.field.order > 2:
+        raise InputError("--form groebner gives the locator of a binary code: drop it")
     if options.form == "groebner" and "locator" not in possible:
         what = "--modes" if code.modes else "a code that is not sent in its cyclic order"
         raise InputError(
@@ -272,28 +275,41 @@ def check_decoder(code: Code, options: Options) -> None:
         )
     if options.form == "groebner" and options.arch == "ifbma":
         raise InputError("--form groebner gives the locator of a binary code: it goes with --arch locator")
-    if not options.erasures:
-        return
-    code = algebraic_form(code) or code
-    if (
-        not isinstance(code, AlgebraicCode)
-        or code.first_root is None
-        or (code.extension and is_reed_solomon(code))
-    ):
-        raise InputError(
-            f"--erasures in hardware is for codes named by `bch`, and unextended Reed-Solomon codes, and "
-            f"{code.name} is neither: drop it, or decode erasures in software with `hwgen decode`"
-        )
-    if "ifbma" not in possible:
-        raise InputError(f"--erasures takes symbols of up to {MAX_ALGEBRAIC_BITS} bits: drop it")
-    if options.arch not in ("auto", "ifbma"):
-        raise InputError(f"--erasures does not go with --arch {options.arch}: choose --arch ifbma")
+    if options.soft and options.chase:
+        check_soft(code, options.soft, options.chase)
+    if options.erasures:
+        _check_erasures(code, options)
+
+
+def has_trials(code: Code, options: Options) -> bool:
+    """Whether trials of a hard decoder can give what the options ask for."""
+    return bool(options.soft) or (options.erasures and code.field.order == 2 and len(code.modes) < 2)
+
+
+def has_erasure_locator(code: Code, options: Options) -> bool:
+    """Whether the IFBMA can take the erasures itself, and may."""
+    algebraic = algebraic_form(code)
+    if not isinstance(algebraic, AlgebraicCode) or algebraic.first_root is None:
+        return False
+    # An extension symbol must be one more syndrome of the run.
+    if algebraic.extension and (is_reed_solomon(algebraic) or algebraic.first_root != 1):
+        return False
+    return "ifbma" in architectures(code) and options.arch in ("auto", "ifbma") and options.form != "groebner"
+
+
+def _check_erasures(code: Code, options: Options) -> None:
     if code.d == 1:
         raise InputError("--erasures leaves nothing to fill at --correct 0: drop it, or correct more")
-    if code.extension and code.first_root != 1:
-        raise InputError(
-            "--erasures on an extended BCH code needs --first-root 1, next to the parity bit's: drop it"
-        )
+    if has_trials(code, options) or has_erasure_locator(code, options):
+        return
+    if has_erasure_locator(code, replace(options, arch="auto")):
+        raise InputError(f"--erasures does not go with --arch {options.arch}: choose --arch ifbma")
+    if code.field.m > MAX_ALGEBRAIC_BITS:
+        raise InputError(f"--erasures takes symbols of up to {MAX_ALGEBRAIC_BITS} bits: drop it")
+    raise InputError(
+        f"--erasures in hardware is for binary codes and unextended Reed-Solomon codes, and "
+        f"{code.name} is neither: drop it, or decode erasures in software with `hwgen decode`"
+    )
 
 
 def _has_other_architectures(code: Code, options: Options) -> bool:
@@ -302,11 +318,11 @@ def _has_other_architectures(code: Code, options: Options) -> bool:
     too_strong = isinstance(code, CyclicCode) and choose_window(code).unknown and not forms(code)
     if "ifbma" in possible and options.arch != "ifbma" and not too_strong:
         return True
-    if "direct" in possible and options.arch != "direct" and not options.erasures:
+    if options.erasures and not has_trials(code, options):
+        return False
+    if "direct" in possible and options.arch != "direct":
         return True
-    return (
-        "trap" in possible and options.arch != "trap" and not options.erasures and covers.is_coverable(code)
-    )
+    return "trap" in possible and options.arch != "trap" and covers.is_coverable(code)
 
 
 def _narrower(code: Code, options: Options, most: int) -> str:
@@ -327,7 +343,8 @@ def _width_step(code: Code, options: Options) -> int:
 
 
 def _widest(code: Code, options: Options) -> int:
-    return min(_symbols(code) + -_symbols(code) % _width_step(code, options), MAX_BEAT_BITS // code.field.m)
+    step, most = _width_step(code, options), MAX_BEAT_BITS // (options.soft or code.field.m)
+    return min(_symbols(code) + -_symbols(code) % step, most - most % step)
 
 
 def _symbols(code: Code) -> int:

@@ -58,10 +58,15 @@ def lanes_of(frame: Frame, word: int, row: int) -> dict[int, int]:
 
 def deal(frame: Frame, phase: Counter, flags: Value, word: int) -> Value:
     """Those of a beat's flags, one for each lane, that belong to a word. `phase` counts the beats."""
+    return Cat(deal_values(frame, phase, list(flags), word))
+
+
+def deal_values(frame: Frame, phase: Counter, values: Sequence[Value], word: int) -> Sequence[Value]:
+    """The same for a value in each lane. A row that the word lacks in this beat is zero."""
     if frame.phases == 1:
-        return flags[word :: frame.words]
+        return values[word :: frame.words]
     choices = [lanes_of(frame, word, row) for row in range(frame.rows)]
-    return Cat(select(map(phase.at, each), (flags[lane] for lane in each.values())) for each in choices)
+    return [select(map(phase.at, each), (values[lane] for lane in each.values())) for each in choices]
 
 
 def spread(m: Module, frame: Frame, start: Value, flags: Value, name: str) -> Sequence[Value]:

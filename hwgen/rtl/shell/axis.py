@@ -37,14 +37,14 @@ class StreamShell(Design):
     def __init__(self, role: str, code: Code, datapath: Datapath, options: Options) -> None:
         self.role, self.datapath, self.options, self.frames = role, datapath, options, code.frames
         self.listed, self._bus = ports(role, options, code.frames), Bus(options, code.frames)
-        output = output_of(options, role)
+        self._source, output = self._bus.taken_by(role), output_of(options, role)
         self._padded = padded_lengths(code, self._bus, output)
         self._complements = is_complemented(code) and output != "errors"
         self._framer: Design = Framer(datapath, by_tlast=options.framing == "tlast")
         self.least_cycles = datapath.least_cycles
         if code.variable_length:
             part, complements = "word" if role == "decoder" else "message", is_complemented(code)
-            self._framer = VariableFramer(datapath, self._bus, part, self._padded, complements=complements)
+            self._framer = VariableFramer(datapath, self._source, part, self._padded, complements=complements)
             if (self.least_cycles or 0) <= shortest_frame(code, options):  # so it holds up no possible frame
                 self.least_cycles = 1
         self.latency, self.interval = self._framer.latency + datapath.latency, datapath.interval
@@ -88,8 +88,8 @@ class StreamShell(Design):
         section(m, "The input, with the first lane lowest.")
         framer, core, freeze = Block(self._framer), Block(self.datapath), Freeze(running, stalled)
         m.submodules.framer, m.submodules.core = freeze(framer), freeze(core)
-        frame, places = self.datapath.taken, self._bus.places[: self.datapath.taken.width]
-        lanes, erased = split(pins["s_axis_tdata"], self._bus.lane_bits), pins.get("s_axis_tuser")
+        frame, places = self.datapath.taken, self._source.places[: self.datapath.taken.width]
+        lanes, erased = split(pins["s_axis_tdata"], self._source.lane_bits), pins.get("s_axis_tuser")
         drive(m, framer, valid=io.s_axis_tvalid, tlast=pins["s_axis_tlast"])
         drive(m, framer.i_context, id=pins.get("s_axis_tid", LOW))
         drive(m, framer, data=Cat(lanes[place][: frame.bits] for place in places))

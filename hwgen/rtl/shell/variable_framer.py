@@ -133,7 +133,10 @@ class VariableFramer(Design):
 
     def _filled(self, kept: Value, last: Value, mode: Value) -> Value:
         """A binary frame's last byte ends in padding, of a length that its mode gives."""
-        paddings, width = [-each[0] % self._bus.width_step for each in self._sizes], self._frame.width
+        paddings, width = (
+            [-each[0] % BYTE * self._bus.shares_bytes for each in self._sizes],
+            self._frame.width,
+        )
         further = [*kept, *[~last] * (BYTE - 1)]
         choices = {
             padding: Cat(HIGH, *further[1 + padding : width + padding]) for padding in dict.fromkeys(paddings)
@@ -172,7 +175,7 @@ class VariableFramer(Design):
         fits = HIGH  # if only a frame that is cut can be too long
         if any(each[-1] < self._frame.slots for each in self._sizes):
             fits = is_shorter([each[-1] + 1 for each in self._sizes], "short_enough")
-        if self._bus.frames.interleave == 1:
+        if self._sizes[0].step == (BYTE if self._bus.shares_bytes else 1) and self._frame.words == 1:
             return ~short & fits
         return ~short & fits & wire(m, by_mode(mode, list(map(is_whole, self._sizes))), "has_whole_words")
 
