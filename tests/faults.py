@@ -138,7 +138,7 @@ def _side(part, side):
 
 
 def _miter(part, more):
-    bus = part.bus
+    bus = part.source
     return _MITER.format(
         data=bus.data_bits,
         width=part.width,

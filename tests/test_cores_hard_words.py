@@ -26,7 +26,8 @@ def send(monkeypatch):
         for kind, received, erased, decoded in cases:
             status = 1 if decoded is None else 2 * int(np.not_equal(received, decoded).sum())
             expected = received if decoded is None else decoded
-            words.append(Word(kind, job.show(received), job.show(expected), status, [*map(int, erased)]))
+            shown = job.source.show(received), job.sink.show(expected)
+            words.append(Word(kind, *shown, status, [*map(int, erased)]))
         with monkeypatch.context() as patch:
             patch.setattr(vectors, "make_job", lambda *_: replace(job, words=words, stalled=1, resets=0))
             cores.check(core, "decoder")

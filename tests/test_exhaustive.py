@@ -10,7 +10,8 @@ from faults import spoiled
 
 from hwgen import load
 from hwgen.cli import main
-from hwgen.flow.checks.exhaustive import count_patterns, exhaust
+from hwgen.flow.checks.exhaustive import exhaust
+from hwgen.flow.checks.harness import count_patterns
 from hwgen.flow.folder.core import Core
 
 

@@ -59,10 +59,10 @@ def check_against(monkeypatch):
         job = vectors.make_job(core, part, words=12)
         words = []
         for word in job.words:
-            message = job.parse(word.given)
+            message = job.source.parse(word.given)
             parities = [parity_of(message[first::depth], word.mode) for first in range(depth)]
             parity = np.transpose(parities).ravel().tolist()
-            words.append(replace(word, expected=job.show(message * (part.output == "word") + parity)))
+            words.append(replace(word, expected=job.sink.show(message * (part.output == "word") + parity)))
         assert {word.mode for word in words} == {mode.value for mode in part.frames.modes}
         monkeypatch.setattr(vectors, "make_job", lambda *_: replace(job, words=words))
         cores.check(core, "encoder")

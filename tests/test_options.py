@@ -130,7 +130,8 @@ def test_the_bytes_on_the_bus_are_those_of_a_binary_file(tmp_path, monkeypatch, 
         )
     assert words[0].expected.split() == ["255"] * 519  # erased flash is a codeword, padding and all
     job = vectors.make_job(core, core.part("encoder"), words=1)
-    job = replace(job, symbol_bits=8, lane_bits=8, places=[0], shapes=[Shape(512, 519, 519)])
+    lanes = replace(job.source, symbol_bits=8, lane_bits=8, places=[0])
+    job = replace(job, source=lanes, sink=lanes, shapes=[Shape(512, 519, 519)])
     job = replace(job, words=words, misframed=[], stalled=0, resets=0)
     monkeypatch.setattr(vectors, "make_job", lambda *_: job)
     cores.check(core, "encoder")

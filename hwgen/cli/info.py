@@ -145,8 +145,11 @@ def _plan(code: Code, erasures: bool) -> Iterator[str]:
 
 
 def _safety(code: Code, options: Options) -> Iterator[str]:
-    from hwgen.flow.report.safety import advise_mask, describe_miscorrection, miscorrection
+    from hwgen.flow.report.safety import SOFT_RISK, advise_mask, describe_miscorrection, miscorrection
 
+    if options.soft:
+        yield SOFT_RISK
+        return
     for mode in code.modes or [None]:
         word = code.word(mode=mode)
         yield f"in mode {mode}, " * bool(mode) + describe_miscorrection(word, miscorrection(word))

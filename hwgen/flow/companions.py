@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from random import Random
 
 import numpy as np
@@ -12,6 +13,7 @@ from hwgen import __version__
 from hwgen.algebra.field import Array
 from hwgen.codes.code import interleaved
 from hwgen.flow.checks import plain_vectors, vectors
+from hwgen.flow.checks.samples import soft_values
 from hwgen.flow.folder.core import Core
 from hwgen.flow.folder.part import Part
 from hwgen.flow.templates import template
@@ -48,13 +50,25 @@ def _vhdl_identifier(name: str) -> str:
     return name if re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9])*", name) else f"\\{name}\\"
 
 
+def _sure_errors(core: Core) -> int:
+    """What the decoder is sure to correct: a soft one, where the errors are doubtful and the rest sure."""
+    if "decoder" not in core.roles:
+        return 0
+    code, options = core.code, core.part("decoder").options
+    if not (options.soft and options.chase):
+        return code.t
+    # An error costs 1 to change. Another codeword changes at least d - errors sure bits.
+    sure = 2**options.soft - 1
+    return max(errors for errors in range(code.t + options.chase + 1) if errors < (code.d - errors) * sure)
+
+
 def _loop(core: Core) -> tuple[list[Part], Array, Array, Array]:
-    """For loop.v: the parts in turn, messages, their words, and t errors each for a decoder to undo."""
+    """For loop.v: the parts in turn, messages, their words, and errors for a decoder to undo."""
     code, random = core.code.word(), Random(1)
     messages = vectors.messages(code, _LOOP_FRAMES * core.code.interleave, random)
     errors = np.zeros((len(messages) * ("decoder" in core.roles), code.n), np.int64)
     for error in errors:
-        places = random.sample(range(code.n), code.t)
+        places = random.sample(range(code.n), _sure_errors(core))
         error[places] = [random.randrange(1, code.field.order) for _ in places]
     chain = sorted(core.parts, key=lambda part: part.role == "decoder")
     return chain, messages, code.encode(messages), errors
@@ -66,7 +80,7 @@ def _plain_benches(core: Core) -> dict[str, str]:
         name=core.manifest["name"],
         chain=chain,
         words=_LOOP_FRAMES,
-        errors=core.code.t if len(errors) else 0,
+        errors=_sure_errors(core),
     )
     rows = "".join(f"{plain_vectors.on_port(chain[0], row):x}\n" for row in (*messages, *words, *errors))
     jobs = {part.role: plain_vectors.make_job(core, part, _PLAIN_WORDS) for part in chain}
@@ -87,16 +101,19 @@ def _stream_benches(core: Core) -> dict[str, str]:
     for part in chain:
         job = jobs[part.role]
         taken = messages if part.role == "encoder" else errors if is_linked else words ^ errors
+        if soft := part.options.soft:
+            taken = soft_values(taken, (1 - errors) * (2 ** (soft - 1) - 1))
         given = errors if part.output == "errors" else [vectors.output_of(code, part, row) for row in words]
-        for frame in (*frames(taken), *(each + [1] * job.padding_ones for each in frames(given))):
-            lines.append(" ".join(f"{beat.data:x}" for beat in job.pack(frame)) + "\n")
+        beats = [job.pack(frame) for frame in frames(taken)]
+        beats += [replace(job, source=job.sink).pack(each + [1] * job.padding_ones) for each in frames(given)]
+        lines += [" ".join(f"{beat.data:x}" for beat in frame) + "\n" for frame in beats]
     verilog = template("loop.v.in").render(
         name=core.manifest["name"],
         chain=chain,
         jobs=jobs,
         is_linked=is_linked,
         frames=_LOOP_FRAMES,
-        errors=code.t if "decoder" in jobs else 0,
+        errors=_sure_errors(core),
         patience=(_LOOP_FRAMES + 2) * sum(part.latency + part.cycles_per_word for part in chain),
     )
     texts = {f"bench/{role}.json": vectors.dump(job) for role, job in jobs.items()}

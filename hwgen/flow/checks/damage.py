@@ -24,6 +24,8 @@ class Damage:
     erased: Sequence[int] = ()
     sent: Array | None = None
     """The wire codeword to damage, if not a random one."""
+    reliability: Array | None = None
+    """Of each bit, for a soft decoder."""
 
     def within_radius(self, code: Code) -> bool:
         errors = np.count_nonzero(np.delete(self.error, list(self.erased)))

@@ -7,7 +7,6 @@ import tempfile
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 from functools import partial
-from math import comb
 from pathlib import Path
 from random import Random
 from typing import Any, Protocol
@@ -16,7 +15,7 @@ from hwgen import _tools
 from hwgen._errors import InputError, LimitError
 from hwgen.codes import Code
 from hwgen.flow.checks import shapes
-from hwgen.flow.checks.harness import Harness, Task
+from hwgen.flow.checks.harness import Harness, Task, count_patterns, has_table
 from hwgen.flow.checks.shapes import Size
 from hwgen.flow.checks.verilate import Failure
 from hwgen.flow.folder.core import Core
@@ -48,15 +47,6 @@ class Paced(Protocol):
     def cycles_per_word(self) -> int: ...
 
 
-def count_patterns(code: Code, erasures: bool) -> int:
-    """The ways to place errors, of every value, and erasures within the radius."""
-    return sum(
-        comb(code.n, erased) * comb(code.n - erased, errors) * (code.field.order - 1) ** errors
-        for erased in range(code.d if erasures else 1)
-        for errors in range((code.d - 1 - erased) // 2 + 1)
-    )
-
-
 def workloads(code: Code, parts: Mapping[str, Paced], words: int | None = None) -> dict[str, Workload]:
     """What each part is to be run on: `words` frames at random, or else everything. Raises LimitError."""
     if words is not None and not 1 <= words <= MAX_WORDS:
@@ -75,8 +65,10 @@ def workloads(code: Code, parts: Mapping[str, Paced], words: int | None = None) 
         )
         own, found = _clocks(tasks, part, bus), _total(tasks, "patterns" if role == "decoder" else "messages")
         if is_main:
+            trials = _trials(part) if role == "decoder" else 1
+            noun = "correctable patterns" if role == "decoder" else "messages"
             _check_reach(
-                f"{_amount(found)} {'correctable patterns' if role == 'decoder' else 'messages'}", own
+                f"{_amount(found // trials)} {noun}" + f" for each of {trials} trials" * (trials > 1), own
             )
         # Every message, as long as the encoder does not become the larger part of the run.
         if is_main or (found <= MAX_MESSAGES and own <= max(clocks, 10**7)):
@@ -85,12 +77,17 @@ def workloads(code: Code, parts: Mapping[str, Paced], words: int | None = None) 
 
 
 def _cosets(code: Code, part: Paced, size: Size) -> Workload:
-    word = size.word(code)
-    tasks = [Task("patterns", count_patterns(word, part.options.erasures), [size])]
+    word, trials = size.word(code), _trials(part)
+    tasks = [Task("patterns", trials * count_patterns(word, part.options.erasures), [size])]
     if (cosets := word.field.order**size.mode.parity) <= MAX_COSETS:
         others = max(cosets - count_patterns(word, False), 0)  # the patterns reach the rest
-        tasks.append(Task("cosets", others, [size]))
+        tasks.append(Task("cosets", trials * others, [size]))
     return tasks
+
+
+def _trials(part: Paced) -> int:
+    """Soft words are too many. In their place, each trial of Chase's algorithm meets every hard word."""
+    return 1 << (part.options.chase or 0)
 
 
 def _messages(code: Code, size: Size) -> Workload:
@@ -159,12 +156,15 @@ def run_part(harness: Harness, core: Core, part: Part, tasks: Workload, seed: in
     except Failure as failure:
         return _failed(part, failure)
     outcome = {"top": part.top, "passed": True, "exhaustive": tasks[0].source != "sample"}
-    if patterns := _total(tasks, "patterns"):
+    if patterns := _total(tasks, "patterns") // _trials(part):
         whole = [task.sizes[0].mode for task in tasks if task.source == "cosets"]
         cosets = sum(core.code.field.order**mode.parity for mode in whole) or None
         outcome |= {"patterns": patterns, "erasures": part.options.erasures, "cosets": cosets}
         if cosets and (others := [mode.value for mode in part.frames.modes if mode not in whole]):
             outcome["modes_without_cosets"] = others
+    if part.options.soft:
+        has_answers = all(has_table(core.code.word(mode=mode.value)) for mode in part.frames.modes)
+        outcome |= {"trials": _trials(part), "has_answers": has_answers}
     if part.frames.interleave > 1:
         outcome["interleave"] = part.frames.interleave
     if part.frames.variable_length:

@@ -21,6 +21,7 @@ from hwgen.flow.folder.names import RESULTS
 from hwgen.flow.folder.part import Part
 from hwgen.flow.results import check_parts
 from hwgen.flow.synthesis import netlist
+from hwgen.interface.bus import Bus
 from hwgen.interface.frames import Mode
 from hwgen.interface.ports import OUTPUT, is_reset_asynchronous
 
@@ -95,10 +96,10 @@ def _names(part: Part) -> list[str]:
 
 
 def _properties(part: Part) -> str:
-    unit, is_variable = part.bus.width_step, part.frames.variable_length
-    lengths, units = [_lengths(part, mode) for mode in part.frames.modes], part.width // unit
-    beats_in = ceil_div(max(each.taken[-1] for each in lengths), units)
-    beats_out = ceil_div(max(each.given[-1] for each in lengths), units)
+    lengths, is_variable = [_lengths(part, mode) for mode in part.frames.modes], part.frames.variable_length
+    keeps_in, keeps_out = _keeps(part.source), _keeps(part.bus)
+    beats_in = ceil_div(max(each.taken[-1] for each in lengths), len(keeps_in))
+    beats_out = ceil_div(max(each.given[-1] for each in lengths), len(keeps_out))
     # An impossible frame may be as long as any mode allows, and yet get the strongest's parity.
     beats_out += beats_in * is_variable
     return templates.template("properties.v.in").render(
@@ -112,21 +113,28 @@ def _properties(part: Part) -> str:
         capacity=part.latency // (1 if is_variable else part.cycles_per_word) + 8,
         patience=2 * (part.latency + part.cycles_per_word),
         lengths=lengths * is_variable,
-        keeps=[part.bus.last_keep(count * unit) for count in range(1, units + 1)],
+        keeps_in=keeps_in,
+        keeps_out=keeps_out,
         part=part,
     )
 
 
-def _lengths(part: Part, mode: Mode) -> _Lengths:
-    unit, lengths = part.bus.width_step, shapes.lengths(part.bus, mode)
+def _keeps(bus: Bus) -> list[int]:
+    """tkeep, for each way in which a last beat can end."""
+    unit = shapes.keep_unit(bus)
+    return [bus.last_keep(symbols) for symbols in range(unit, bus.options.width + 1, unit)]
 
-    def in_units(kind: str) -> range:
+
+def _lengths(part: Part, mode: Mode) -> _Lengths:
+    lengths = shapes.lengths(part.bus, mode)
+
+    def in_units(kind: str, bus: Bus) -> range:
+        unit = shapes.keep_unit(bus)
         least, most = (ceil_div(part.frames.symbols(kind, lengths[end], mode), unit) for end in (0, -1))
         return range(least, most + 1, max(lengths.step * part.frames.interleave // unit, 1))
 
-    return _Lengths(
-        mode.value, in_units("word" if part.role == "decoder" else "message"), in_units(part.output)
-    )
+    taken = in_units("word" if part.role == "decoder" else "message", part.source)
+    return _Lengths(mode.value, taken, in_units(part.output, part.bus))
 
 
 def _script(part: Part, name: str) -> list[str]:

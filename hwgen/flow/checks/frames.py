@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, cycle, islice
 from random import Random
 from typing import TypeVar
@@ -11,13 +11,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hwgen._integers import ceil_div
+from hwgen.algebra.field import Array
 from hwgen.codes import Code
 from hwgen.flow.checks import damage, shapes
+from hwgen.flow.checks.bench.lanes import Lanes
 from hwgen.flow.checks.bench.words import STATUS_BITS, Job, Word
 from hwgen.flow.checks.damage import Damage
-from hwgen.flow.checks.samples import decode_damaged, messages, output_of
+from hwgen.flow.checks.samples import decode_damaged, decode_softly_damaged, messages, output_of, soft_values
 from hwgen.flow.checks.shapes import Size
+from hwgen.flow.checks.soft_damage import SoftDamager
 from hwgen.flow.folder.part import Part
+from hwgen.model import Decoded
 
 BETWEEN_KINDS = "; "
 """What joins the kinds of a frame's words."""
@@ -69,8 +73,7 @@ class FrameMaker:
         """Frames whose words have one kind of damage, or all but one of them."""
         if self.code.frames.is_one_word and self.part.output != "errors":
             return []
-        first, erasures = timed[0], self.part.options.erasures
-        kinds = {size: damage.alike(size.word(self.code), erasures, self.random) for size in timed}
+        first, kinds = timed[0], {size: self._kinds_alike(size.word(self.code)) for size in timed}
         chosen = [(size, kinds[size][0]) for size in timed] + [(first, kind) for kind in kinds[first][1:]]
         chosen += [(size, kinds[size][1]) for size in timed[1:] if self.part.output == "errors"]
         frames = [(size, [kind() for _ in range(self.depth)]) for size, kind in chosen]
@@ -79,6 +82,11 @@ class FrameMaker:
             words = [odd(), *(other() for _ in range(self.depth - 1))]
             frames.append((first, self.random.sample(words, self.depth)))
         return frames
+
+    def _kinds_alike(self, word: Code) -> list[Callable[[], Damage]]:
+        if self.part.options.soft:
+            return SoftDamager(word, self.part.options, self.random).alike()
+        return damage.alike(word, self.part.options.erasures, self.random)
 
     def _unlike(self, count: int) -> list[_Damaged]:
         """Each word with its own damage. The first size gets every kind, and the others the most telling."""
@@ -97,11 +105,13 @@ class FrameMaker:
     def _rounds(self, size: Size) -> Iterator[tuple[list[Damage], int]]:
         """Each round of damage, and how many at its front are the most telling."""
         word, erasures, random = size.word(self.code), self.part.options.erasures, self.random
-        for kinds in damage.rounds(word, erasures, random):
+        soft = SoftDamager(word, self.part.options, random) if self.part.options.soft else None
+        for kinds in soft.rounds() if soft else damage.rounds(word, erasures, random):
             if size == self.sizes[0]:
                 yield kinds, 2
             else:  # few sizes get through a round, so each takes it in another order
                 own = damage.at_run_time(self.code, word, size.mode.value, erasures, random)
+                own = [soft.softened(each) for each in own] if soft else own
                 yield [kinds[0], *own, kinds[1], *random.sample(kinds[2:], len(kinds) - 2)], len(own) + 2
 
     def _encoded(self, drawn: list[Size]) -> list[Word]:
@@ -109,8 +119,7 @@ class FrameMaker:
         for size, places in _places(drawn).items():
             word = size.word(self.code)
             sent = messages(word, len(places) * self.depth, self.random)
-            given = self._frames(sent)
-            expected = self._frames([output_of(word, self.part, row) for row in word.encode(sent)])
+            given, expected = self._frames(sent, self.job.source), self._outputs(word, word.encode(sent))
             mode, shape = size.mode.value, self.sizes.index(size)
             for place, message, answer in zip(places, given, expected, strict=True):
                 frames[place] = Word("a message", message, answer, mode=mode, shape=shape)
@@ -120,12 +129,13 @@ class FrameMaker:
         frames, depth = {}, self.depth
         for size, places in _places([size for size, _ in drawn]).items():
             word, damages = size.word(self.code), [each for place in places for each in drawn[place][1]]
-            received, decoded = decode_damaged(word, damages, self.random)
+            taken, decoded = self._decode(word, damages)
+            received = self._decided(taken)
             # The hardware counts the symbols that it changed, and an erased one may have been right.
             statuses = np.where(decoded.failed, _FAILED, (decoded.words != received).sum(axis=1) << 1)
             answers = decoded.words ^ received if self.part.output == "errors" else decoded.words
-            expected = self._frames([output_of(word, self.part, row) for row in answers])
-            rows = zip(places, self._frames(received), expected, statuses.reshape(-1, depth), strict=True)
+            inputs, outputs = self._frames(taken, self.job.source), self._outputs(word, answers)
+            rows = zip(places, inputs, outputs, statuses.reshape(-1, depth), strict=True)
             for place, given, answer, of_words in rows:
                 own, status = drawn[place][1], _status(of_words.tolist())
                 frames[place] = Word(
@@ -139,11 +149,31 @@ class FrameMaker:
                 )
         return [frames[place] for place in range(len(drawn))]
 
-    def _frames(self, words: ArrayLike) -> list[str]:
+    def _decode(self, word: Code, damages: list[Damage]) -> tuple[Array, Decoded]:
+        if (soft := self.part.options.soft) and (chase := self.part.options.chase):
+            return decode_softly_damaged(word, damages, self.random, soft, chase)
+        return decode_damaged(word, damages, self.random)
+
+    def _taken(self, symbols: Array) -> list[int]:
+        """As the part takes them: soft values have any reliability."""
+        if soft := self.part.options.soft:
+            symbols = soft_values(
+                symbols, np.array([self.random.getrandbits(soft - 1) for _ in symbols], int)
+            )
+        return [*symbols.tolist()]
+
+    def _decided(self, taken: Array) -> Array:
+        """The symbols that the part's input stands for."""
+        return (taken < 0).astype(np.int64) if self.part.options.soft else taken
+
+    def _outputs(self, word: Code, answers: Array) -> list[str]:
+        return self._frames([output_of(word, self.part, row) for row in answers], self.job.sink)
+
+    def _frames(self, words: ArrayLike, lanes: Lanes) -> list[str]:
         """These words, so many at a time, with their symbols in turn."""
         rows = np.asarray(words)
         frames = rows.reshape(-1, self.depth, rows.shape[1]).transpose(0, 2, 1)
-        return [self.job.show(frame.ravel().tolist()) for frame in frames]
+        return [lanes.show(frame.ravel().tolist()) for frame in frames]
 
     def _resized(self, word: Word, index: int) -> Word:
         """A frame of fixed length with beats dropped or added. The core pads it with zeros, or cuts it."""
@@ -152,14 +182,15 @@ class FrameMaker:
         length = [beats - 1, beats + 1, 1, 2 * beats, short, long][index % 6]
         if length in (0, beats):
             length = beats + 1 + index % 3
-        symbols, wanted = job.parse(word.given)[: length * job.width], job.shapes[0].symbols_in
-        symbols += [random.randrange(code.field.order) for _ in range(length * job.width - len(symbols))]
-        framed = np.array((symbols + [0] * wanted)[:wanted]).reshape(-1, self.depth).T
+        symbols, wanted = job.source.parse(word.given)[: length * job.width], job.shapes[0].symbols_in
+        added = [random.randrange(code.field.order) for _ in range(length * job.width - len(symbols))]
+        symbols += self._taken(np.array(added, int))
+        framed = self._decided(np.array((symbols + [0] * wanted)[:wanted])).reshape(-1, self.depth).T
         answers = code.encode(framed) if self.part.role == "encoder" else framed
-        (expected,) = self._frames([output_of(code, self.part, row) for row in answers])
+        (expected,) = self._outputs(code, answers)
         return Word(
             f"{length} beats instead of {beats}",
-            job.show(symbols),
+            job.source.show(symbols),
             expected if job.keeps_failed_words else None,
             self._all_failed,
             [position for position in word.erased if position < len(symbols)],
@@ -176,7 +207,7 @@ class FrameMaker:
             erased = [i for i in range(case.symbols) if self.part.options.erasures and random.random() < 0.2]
         elif self.part.frames.modes[0].d > 2:  # an error shows a count, or a state, that is left behind
             symbols[-1 - random.randrange(min(case.symbols, code.n))] ^= random.randrange(1, order)
-        given = self.job.show(symbols.tolist())
+        given = self.job.source.show(self._taken(symbols))
         return Word(f"a frame {case.kind}", given, None, self._all_failed, erased, case.mode, None)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import os
 from collections.abc import Iterator, Sequence
+from math import comb
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,6 +28,7 @@ from hwgen.flow.synthesis import netlist
 
 log = logging.getLogger(__name__)
 
+MAX_TABLE = 1 << 21
 _FLAGS = "--prefix Vpair --top-module hwgen_pair -o harness"
 _OUTPUTS = ("word", "message", "parity", "errors")
 
@@ -54,7 +56,8 @@ class Harness:
             core.copy_sources(part, work / "core")
         (work / "pair.v").write_text(netlist.adapter("hwgen_pair", {f"{p.role}_": p for p in core.parts}))
         (work / "main.cpp").write_text(templates.read("harness.cpp"))
-        (work / "harness_words.h").write_text(templates.read("harness_words.h"))
+        for header in ("harness_words.h", "harness_soft.h"):
+            (work / header).write_text(templates.read(header))
         verilate(work, [*_FLAGS.split(), "pair.v", *sources, "main.cpp"], "-O2")
 
     def run(self, part: Part, task: Task, seed: int) -> int:
@@ -88,17 +91,32 @@ class Harness:
         return int(counts[1])
 
 
+def count_patterns(code: Code, erasures: bool) -> int:
+    """The ways to place errors, of every value, and erasures within the radius."""
+    return sum(
+        comb(code.n, erased) * comb(code.n - erased, errors) * (code.field.order - 1) ** errors
+        for erased in range(code.d if erasures else 1)
+        for errors in range((code.d - 1 - erased) // 2 + 1)
+    )
+
+
+def has_table(word: Code) -> bool:
+    """Whether the harness can decode a soft decoder's trials itself, by a table of syndromes of 64 bits."""
+    return word.n - word.k <= 64 and count_patterns(word, False) <= MAX_TABLE
+
+
 def _write_job(path: Path, code: Code, part: Part, sizes: Sequence[Size]) -> None:
     bus, options, modes = part.bus, part.options, list(dict.fromkeys(size.mode for size in sizes))
-    places = lane_places(part, code.n) if part.is_plain else bus.places
-    keep_places = list(range(bus.keep_bits)) if bus.in_bytes else places[: bus.keep_bits]
     numbers = [code.symbol_bits, code.interleave, code.variable_length, code.mask is not None]
     numbers += [code.is_mask_erased, part.latency + part.cycles_per_word, part.cycles_per_word]
     numbers += [options.erasures, part.keeps_failed_words, _OUTPUTS.index(part.output), part.most_errors or 0]
-    numbers += [len(places), bus.lane_bits, bus.in_bytes, options.id_bits, part.frames.mode_bits]
-    numbers += [part.is_plain, part.latency]
-    for values in (places, keep_places, [x for size in sizes for x in (modes.index(size.mode), size.length)]):
-        numbers += [len(values), *values]
+    numbers += [code.n if part.is_plain else part.width, bus.in_bytes, options.id_bits, part.frames.mode_bits]
+    numbers += [options.soft or 0, options.chase or 0, part.is_plain, part.latency]
+    for side in (part.source, bus):
+        places = lane_places(part, code.n) if part.is_plain else side.places
+        keep_places = list(range(side.keep_bits)) if side.in_bytes else places[: side.keep_bits]
+        numbers += [side.symbol_bits, side.lane_bits, len(places), *places, len(keep_places), *keep_places]
+    numbers += [2 * len(sizes), *(x for size in sizes for x in (modes.index(size.mode), size.length))]
     with path.open("wb") as file:
         file.write(np.asarray([*numbers, len(modes)], np.uint32).tobytes())
         for mode in modes:
@@ -111,6 +129,7 @@ def _longest_word(word: Code, mode: int) -> Iterator[ArrayLike]:
     mask, symbols = word.to_wire(np.zeros(word.n, np.int64)), np.arange(word.field.order)
     to_wire = word.to_wire(symbols[:, None])[:, 0] ^ mask[0] if word.to_wire_basis else symbols
     plain_bits = np.argsort(to_wire)[1 << np.arange(word.symbol_bits)]
-    yield from ([mode, word.n, word.k, word.d], word.information_positions, word.parity_positions, mask)
+    yield [mode, word.n, word.k, word.d, has_table(word)]
+    yield from (word.information_positions, word.parity_positions, mask)
     for row in word.parity_matrix:
         yield to_wire[word.field.mul(plain_bits[:, None], row)]

@@ -13,9 +13,10 @@ from hwgen.codes.words import padding_bit
 from hwgen.flow.checks.bench.words import Shape
 from hwgen.flow.folder.part import Part
 from hwgen.interface.bus import Bus
-from hwgen.interface.frames import Mode
+from hwgen.interface.frames import BYTE, Mode
 
 _LONG, _SHORT, _RAGGED = "that is too long", "that is too short", "whose words differ in length"
+_SPLIT = "that is not shortened by whole bytes"
 
 
 class Size(NamedTuple):
@@ -30,6 +31,11 @@ class Size(NamedTuple):
 
 def lengths(bus: Bus, mode: Mode) -> range:
     return bus.frames.lengths(mode, bus.width_step)
+
+
+def keep_unit(bus: Bus) -> int:
+    """The symbols to a bit of tkeep."""
+    return BYTE if bus.shares_bytes else 1
 
 
 def corners(bus: Bus) -> list[Size]:
@@ -83,7 +89,7 @@ class Impossible(NamedTuple):
 
 def impossible(part: Part, random: Random) -> Iterator[list[Impossible]]:
     """Endless rounds of the frames that a variable-length part must refuse, each round in the next mode."""
-    frames, unit = part.frames, part.bus.width_step
+    frames, unit = part.frames, keep_unit(part.source)
     listed = {mode.value for mode in frames.modes}
     unlisted = [value for value in range(1 << frames.mode_bits) if value not in listed]
     unlisted = [*unlisted[:1], *unlisted[-1:], *random.sample(unlisted[1:-1], len(unlisted[1:-1]))]
@@ -102,6 +108,11 @@ def impossible(part: Part, random: Random) -> Iterator[list[Impossible]]:
         if step > 1:
             cases.insert(2, (_RAGGED, random.choice(possible[:-1] or [0]) + random.randrange(1, step)))
             cases.append((_RAGGED, most - 1))
+        if unit < part.bus.width_step:  # soft values can end where the bytes that come out cannot
+            cases = [
+                (_SPLIT if kind == _RAGGED and not units % frames.interleave else kind, units)
+                for kind, units in cases
+            ]
         found = [
             Impossible(kind, units * unit, mode.value)
             for kind, units in dict.fromkeys(cases)

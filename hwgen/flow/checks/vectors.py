@@ -10,6 +10,7 @@ from random import Random
 from hwgen._errors import InputError, LimitError
 from hwgen.codes import Code
 from hwgen.flow.checks import budget, shapes
+from hwgen.flow.checks.bench.lanes import Lanes
 from hwgen.flow.checks.bench.plain import PlainJob
 from hwgen.flow.checks.bench.words import Job
 from hwgen.flow.checks.frames import FrameMaker
@@ -17,6 +18,7 @@ from hwgen.flow.checks.samples import messages as messages
 from hwgen.flow.checks.samples import output_of as output_of
 from hwgen.flow.folder.core import Core
 from hwgen.flow.folder.part import Part
+from hwgen.interface.bus import Bus
 from hwgen.interface.ports import is_reset_asynchronous, is_reset_low
 
 MAX_SYMBOLS = 20_000_000
@@ -33,7 +35,7 @@ def make_job(core: Core, part: Part, words: int | None = None, seed: int = 1, si
 
     A decoder gets a word of each kind of damage, however few are asked for.
     """
-    code, bus, random = core.code, part.bus, Random(seed)
+    code, random = core.code, Random(seed)
     check_count(code, words)
     counts = budget.counts(core, part, sim, words)
     sizes = shapes.sizes(part, counts.sizes, random)
@@ -44,10 +46,8 @@ def make_job(core: Core, part: Part, words: int | None = None, seed: int = 1, si
         reset_level=int(not is_reset_low(part.options)),
         is_reset_asynchronous=is_reset_asynchronous(part.options),
         is_quiet_in_reset=part.is_quiet_in_reset,
-        symbol_bits=part.symbol_bits,
-        lane_bits=bus.lane_bits,
-        places=bus.places,
-        in_bytes=bus.in_bytes,
+        source=_lanes(part.source),
+        sink=_lanes(part.bus),
         framing=part.options.framing,
         interleave=code.interleave,
         keeps_failed_words=part.keeps_failed_words,
@@ -70,6 +70,10 @@ def make_job(core: Core, part: Part, words: int | None = None, seed: int = 1, si
     return replace(job, words=prepared, misframed=misframed, lone=timed - 1 + counts.lone)
 
 
+def _lanes(bus: Bus) -> Lanes:
+    return Lanes(bus.symbol_bits, bus.lane_bits, bus.places, bus.in_bytes, bus.keep_bits > 0)
+
+
 def check_count(code: Code, words: int | None) -> None:
     if words is not None and words < 1:
         raise InputError(f"--words must be at least 1, not {words}")
@@ -88,5 +92,5 @@ def dump(job: Job | PlainJob) -> str:
             rows = ",\n".join(f"    {json.dumps(vars(word))}" for word in value)
             lines.append(f'  "{key}": [\n{rows}\n  ]')
         else:
-            lines.append(f'  "{key}": {json.dumps(value)}')
+            lines.append(f'  "{key}": {json.dumps(value, default=vars)}')
     return "{\n" + ",\n".join(lines) + "\n}\n"

@@ -112,6 +112,8 @@ def _tried(job: Job | PlainJob) -> dict[str, Any]:
     if isinstance(job, PlainJob):
         return {"interface": "plain", "kinds": dict(kinds), "every_position": job.hits_every_position}
     tried: dict[str, Any] = {"kinds": dict(kinds), "resets": job.resets, "misframed": len(job.misframed)}
+    if job.source != job.sink:
+        tried["soft"] = job.source.symbol_bits
     if job.interleave > 1:
         tried["interleave"] = job.interleave
     if job.is_variable:

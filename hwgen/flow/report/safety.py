@@ -16,10 +16,11 @@ from hwgen.model.stuck_words import Outcome, Outcomes, is_decidable, outcomes, s
 
 _BEYOND = 4  # the weights past the radius that get a chance of miscorrection
 _LEAST_PERCENTAGE = 1e-6  # a smaller share is easier to read as a power of ten
+SOFT_RISK = "with --soft, miscorrection depends on the channel: `hwgen curve --channel awgn` measures it"
 
 
 def miscorrection(code: Code) -> dict[str, Any]:
-    """For some counts of errors, and for noise, the chance that a wrong codeword comes out."""
+    """For some counts of errors, and for noise, the chance that a hard decoder gives a wrong codeword."""
     counts = sorted({*range(code.t + 1, min(code.t + _BEYOND, code.n) + 1), *_undetected(code)})
     weights = spectrum(code, counts[-1] + code.t)
     return {

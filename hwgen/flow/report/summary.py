@@ -14,6 +14,7 @@ from hwgen.flow.folder.names import DATASHEET, MANIFEST
 from hwgen.flow.folder.part import Part
 from hwgen.flow.report.plain import describe_word
 from hwgen.flow.report.safety import describe_miscorrection
+from hwgen.interface.options import Options
 from hwgen.interface.ports import layout, reset_kind
 
 
@@ -45,9 +46,23 @@ def describe_ports(code: Code, part: Part) -> list[str]:
     options = part.options
     if part.is_plain:
         return [f"{title}: {text}" for title, text in describe_word(code, options).items()]
-    features = [layout(part.bus), *["tkeep"] * bool(part.bus.keep_bits)]
+    sides = [f"in, {layout(part.source)}", f"out, {layout(part.bus)}"] if options.soft else [layout(part.bus)]
+    features = [*sides, *["tkeep"] * bool(part.bus.keep_bits)]
     features += [f"a {options.id_bits}-bit tid"] if options.id_bits else []
-    return [f"data: {'; '.join(features)}", f"{part.reset.name}: {reset_kind(options)}"]
+    return [
+        f"data: {'; '.join(features)}",
+        *_describe_soft(options),
+        f"{part.reset.name}: {reset_kind(options)}",
+    ]
+
+
+def _describe_soft(options: Options) -> Iterator[str]:
+    if options.soft and options.chase:
+        most = 2 ** (options.soft - 1) - 1
+        yield (
+            f"soft values: from {~most} for a sure 1 to {most} for a sure 0; "
+            f"{2**options.chase} trials flip the {plural(options.chase, 'least reliable bit')}"
+        )
 
 
 def describe_lost_beat(core: Core) -> str | None:
@@ -93,6 +108,7 @@ def _describe_bench(result: dict[str, Any]) -> list[str]:
         )
         tried = [f"{_span(weights)} errors"] if weights else []
         tried += ["erasures"] if any("erasure" in kind for kind in part["kinds"]) else []
+        tried += _describe_soft_words(part["kinds"]) if "soft" in part else []
         if part.get("interface") == "plain":
             tried += ["an error at every position"] if part["every_position"] else []
             tried += ["en_i coming and going"] if part["measured"]["latency"] else []
@@ -109,6 +125,14 @@ def _describe_bench(result: dict[str, Any]) -> list[str]:
             "  x was not looked for: Verilator has random values in its place, and --sim icarus has x"
         )
     return lines
+
+
+def _describe_soft_words(kinds: dict[str, int]) -> list[str]:
+    """A tie of metrics needs a light codeword of even weight, which a code may lack or keep well hidden."""
+    return [
+        "errors for every trial",
+        "ties of reliability" + " and of metric" * ("a tie of metrics" in kinds),
+    ]
 
 
 def _describe_framing(part: dict[str, Any]) -> list[str]:
@@ -177,6 +201,10 @@ def _describe_native_run(name: str, result: dict[str, Any]) -> list[str]:
                 f"  {part['top']}: all {part['patterns']:,} correctable patterns{cosets} right, "
                 "each on a random codeword"
             )
+            if "trials" in part:
+                lines.append(
+                    f"    each as the test word of all {part['trials']} trials, with random reliabilities"
+                )
             lines += ["    each erased symbol held a random value"] if part["erasures"] else []
             modes = part.get("modes_without_cosets", [])
             where = f" in mode{'s' * (len(modes) > 1)} {', '.join(map(str, modes))}" * bool(modes)
@@ -187,6 +215,8 @@ def _describe_native_run(name: str, result: dict[str, Any]) -> list[str]:
 
 
 def _describe_reach(part: dict[str, Any]) -> Iterator[str]:
+    if not part.get("has_answers", True):
+        yield "with too many patterns to list, an answer only had to be in reach and as good as the word sent"
     if "sizes" in part:
         some = "the shortest and the longest length" if part["exhaustive"] else "lengths up to the longest"
         modes = f", in each of {len(part['modes'])} modes" * (len(part["modes"]) > 1)

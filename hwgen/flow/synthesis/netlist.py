@@ -46,7 +46,7 @@ def conditions(part: Part) -> str | None:
 
 
 def adapter_ports(part: Part) -> list[Port]:
-    """So that one checker fits every part, each gets an active-high `rst`, and the tuser ports it could have."""
+    """So that one checker fits every part, each gets an active-high `rst`, and what tuser ports it can."""
     if part.is_plain:
         return part.ports
     options = replace(part.options, erasures=not part.options.soft, reset="sync-high")

@@ -20,6 +20,7 @@
 
 #include "Vpair.h"
 #include "harness_words.h"
+#include "harness_soft.h"
 
 namespace {
 
@@ -96,11 +97,12 @@ auto& port_or(Vpair& pair, Get get) {
     PORT(part##clk), PORT(part##rst), PORT(part##s_axis_tvalid), PORT(part##s_axis_tready),                   \
         PORT(part##s_axis_tlast), PORT(part##m_axis_tvalid), PORT(part##m_axis_tready),                       \
         PORT(part##m_axis_tlast), PORT(part##frame_error), PORT_OR(SData, part##m_axis_index),                \
-        Bus(PORT(part##s_axis_tdata), job.lane_bits, job.places), Bus(PORT(part##s_axis_tuser), 1, job.places), \
-        Bus(PORT(part##s_axis_tkeep), 1, job.keep_places), fields(PORT(part##s_axis_tid), job.id_bits),       \
+        Bus(PORT(part##s_axis_tdata), job.in.lane_bits, job.in.places),                                       \
+        Bus(PORT(part##s_axis_tuser), 1, job.in.places),                                                      \
+        Bus(PORT(part##s_axis_tkeep), 1, job.in.keep_places), fields(PORT(part##s_axis_tid), job.id_bits),    \
         fields(PORT(part##s_axis_mode), job.mode_bits),                                                       \
-        Bus(PORT(part##m_axis_tdata), job.lane_bits, job.places),                                             \
-        Bus(PORT(part##m_axis_tkeep), 1, job.keep_places), fields(PORT(part##m_axis_tid), job.id_bits),       \
+        Bus(PORT(part##m_axis_tdata), job.out.lane_bits, job.out.places),                                     \
+        Bus(PORT(part##m_axis_tkeep), 1, job.out.keep_places), fields(PORT(part##m_axis_tid), job.id_bits),   \
         fields(PORT(part##m_axis_tuser), job.depth, 16)                                                       \
   }
 
@@ -109,7 +111,7 @@ template <class Port>
 Bus symbols(Port& port, uint32_t count) {
   Symbols places(count);
   std::iota(places.begin(), places.end(), 0);
-  if (job.places[0]) std::reverse(places.begin(), places.end());
+  if (job.in.places[0]) std::reverse(places.begin(), places.end());
   return Bus(port, job.bits, places);
 }
 
@@ -148,7 +150,7 @@ string take_beat(Ports& ports, const Frame& frame, size_t number, Symbols& lanes
   if (lists && at >= beats && (any || !ports.m_last)) return "m_axis_index is " + to_string(at) + ", outside the frame";
   if (lists && number >= job.most_errors && !ports.m_last)
     return "the list of errors has more than " + counted(job.most_errors, "beat");
-  if (!lists && !ports.m_keep.all([&](size_t i, uint32_t bit) { return bit == (i < job.kept(length - at * job.width)); }))
+  if (!lists && !ports.m_keep.all([&](size_t i, uint32_t bit) { return bit == (i < job.kept(job.out, length - at * job.width)); }))
     return "m_axis_tkeep is wrong on beat " + to_string(number);
   return "";
 }
@@ -177,10 +179,10 @@ string run_stream(VerilatedContext& context, Vpair& pair, Source source, uint64_
       const size_t real = frame ? frame->size() - sent : 0;  // the other lanes carry noise
       ports.s_data.drive([&](size_t i) -> uint64_t {
         if (i >= real) return random();
-        return frame->given(sent + i) | (job.lane_bits > job.bits ? random() << job.bits : 0);
+        return frame->given(sent + i) | (job.in.lane_bits > job.in.bits ? random() << job.in.bits : 0);
       });
       // A core of fixed length ignores tkeep.
-      ports.s_keep.drive([&](size_t i) { return frame && job.variable ? i < job.kept(real) : random(); });
+      ports.s_keep.drive([&](size_t i) { return frame && job.variable ? i < job.kept(job.in, real) : random(); });
       ports.s_id.drive([&](size_t i) { return frame ? frame->tid >> i : random(); });
       ports.s_mode.drive([&](size_t i) { return frame ? frame->code().mode.value >> i : random(); });
       if (job.erasures) ports.erased.drive([&](size_t i) { return i < real ? frame->erased(sent + i) : random.below(2); });
@@ -316,6 +318,13 @@ int main(int argc, char** argv) {
   const int threads = std::stoi(argv[6]);
   const double stuck_seconds = std::stod(argv[7]);
   for (size_t i = 0; i < job.sizes.size(); i += 2) codes.emplace_back(job.modes[job.sizes[i]], job.sizes[i + 1]);
+  if (job.soft) {
+    for (const Mode& mode : job.modes)
+      if (mode.has_table) leaders.emplace(mode.value, mode);
+    if (source == "patterns") run(InEachPlace(InEachTrial(Patterns(false))), threads, stuck_seconds);
+    if (source == "cosets") run(InEachPlace(InEachTrial(Cosets())), threads, stuck_seconds);
+    run(SoftSample{{words}}, threads, stuck_seconds);
+  }
   if (source == "patterns") run(InEachPlace(Patterns(job.erasures)), threads, stuck_seconds);
   if (source == "cosets") run(InEachPlace(Cosets()), threads, stuck_seconds);
   if (source == "messages") run(InEachPlace(Messages{words}), threads, stuck_seconds);

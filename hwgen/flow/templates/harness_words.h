@@ -18,18 +18,25 @@ using std::to_string;
 // The longest word of one mode. Symbols are in the wire's basis, where the code is still linear over GF(2).
 struct Mode {
   uint32_t value, n, k, d;
+  uint32_t has_table;  // its correctable patterns are few enough to list, for a soft decoder
   Symbols information, parity, mask;
   Symbols rows;  // the parity of each bit of the message
+};
+
+// The input or the output. They differ only in a soft decoder.
+struct Side {
+  uint32_t bits, lane_bits;  // of a symbol, and of tdata for each
+  Symbols places;  // of each lane, in the order sent
+  Symbols keep_places;  // the same for the bits of tkeep
 };
 
 // What harness.py writes.
 struct Job {
   enum Output : uint32_t { WORD, MESSAGE, PARITY, ERRORS };
   uint32_t bits, depth, variable, masked, erased_mask, span, cycles, erasures, keeps, output, most_errors;
-  uint32_t width, lane_bits, in_bytes, id_bits, mode_bits;
+  uint32_t width, in_bytes, id_bits, mode_bits, soft, chase;
   uint32_t plain, stages;  // a plain core's width is n
-  Symbols places;  // of each lane, in the order sent
-  Symbols keep_places;  // the same for the bits of tkeep
+  Side in, out;
   std::vector<Mode> modes;
   Symbols sizes;  // to run: a mode's number and then a length, for each
   bool encoder;
@@ -44,18 +51,20 @@ struct Job {
     };
     auto list = [&] { return take(take(1)[0]); };
     for (uint32_t* field : {&bits, &depth, &variable, &masked, &erased_mask, &span, &cycles, &erasures, &keeps, &output,
-                            &most_errors, &width, &lane_bits, &in_bytes, &id_bits, &mode_bits, &plain, &stages})
+                            &most_errors, &width, &in_bytes, &id_bits, &mode_bits, &soft, &chase, &plain, &stages})
       *field = take(1)[0];
-    places = list(), keep_places = list(), sizes = list(), modes.resize(take(1)[0]);
+    for (Side* side : {&in, &out}) *side = {take(1)[0], take(1)[0], list(), list()};
+    sizes = list(), modes.resize(take(1)[0]);
     for (Mode& mode : modes) {
-      for (uint32_t* field : {&mode.value, &mode.n, &mode.k, &mode.d}) *field = take(1)[0];
+      for (uint32_t* field : {&mode.value, &mode.n, &mode.k, &mode.d, &mode.has_table}) *field = take(1)[0];
       mode.information = take(mode.k), mode.parity = take(mode.n - mode.k), mode.mask = take(mode.n);
       mode.rows = take(size_t{mode.k} * bits * (mode.n - mode.k));
     }
     fclose(file);
   }
   uint32_t top() const { return (uint64_t{1} << bits) - 1; }
-  size_t kept(size_t lanes) const { return in_bytes ? (lanes * lane_bits + 7) / 8 : lanes; }  // bits of tkeep
+  // The bits of tkeep that so many lanes set.
+  size_t kept(const Side& side, size_t lanes) const { return in_bytes ? (lanes * side.lane_bits + 7) / 8 : lanes; }
 } job;
 
 // A mode's word without its first symbols.
@@ -131,6 +140,10 @@ struct Word {
   Symbols given, codeword;
   std::vector<uint8_t> erased;
   uint32_t errors = 0, erasures = 0;
+  bool is_of_a_coset = false;
+  // For a soft decoder. `given` is then the hard decision, and the errors are those that `trial` leaves.
+  Symbols reliability, doubtful;
+  uint32_t trial = 0;
 
   static Word clean(const Code& code, Random& random) {
     Word word;
@@ -146,10 +159,30 @@ struct Word {
   }
   void corrupt(uint32_t position, uint32_t value) { given[position] ^= value, errors++; }
   void erase(uint32_t position, Random& random) { given[position] = random.symbol(), erased[position] = 1, erasures++; }
+  // A symbol, or a soft value in two's complement.
+  int32_t input(size_t at) const { return job.soft ? reliability[at] ^ -given[at] : given[at]; }
+  Symbols flipped(uint32_t subset) const {
+    Symbols word = given;
+    for (size_t rank = 0; rank < doubtful.size(); rank++) word[doubtful[rank]] ^= subset >> rank & 1;
+    return word;
+  }
+  uint64_t metric(const Symbols& word) const {
+    uint64_t sum = 0;
+    for (size_t i = 0; i < word.size(); i++) sum += (word[i] != given[i]) * (2 * reliability[i] + 1);
+    return sum;
+  }
+  // Whether this codeword lies within the radius: of some trial, if there are doubtful bits.
+  bool reaches(const Symbols& word) const {
+    size_t distance = erasures;
+    for (size_t i = 0; i < word.size(); i++) distance += 2 * (!erased[i] && word[i] != given[i]);
+    for (uint32_t position : doubtful) distance -= 2 * (word[position] != given[position]);
+    return distance < code->d;
+  }
   string kind() const {
     if (job.encoder) return "a message";
-    if (answer == FAILURE) return "in a coset with no correctable pattern";
-    return counted(errors, "error") + (erasures ? " and " + counted(erasures, "erasure") : "");
+    string text = is_of_a_coset ? "in a coset with no correctable pattern" : counted(errors, "error");
+    if (erasures) text += " and " + counted(erasures, "erasure");
+    return job.soft ? text + ", after the flips of trial " + to_string(trial) : text;
   }
 };
 
@@ -159,7 +192,7 @@ struct Frame {
 
   const Code& code() const { return *words[0].code; }
   size_t size() const { return job.depth * words[0].given.size(); }
-  uint32_t given(size_t at) const { return words[at % job.depth].given[at / job.depth]; }
+  uint64_t given(size_t at) const { return words[at % job.depth].input(at / job.depth) & (1ull << job.in.bits) - 1; }
   bool erased(size_t at) const { return words[at % job.depth].erased[at / job.depth]; }
 };
 
@@ -234,7 +267,7 @@ struct Cosets {
   Word make(Random& random) const {
     Word word = Word::clean(*code, random);
     for (size_t i = 0; i < code->n - code->k; i++) word.given[code->parity[i]] ^= number >> i * job.bits & job.top();
-    word.answer = Word::FAILURE;
+    word.answer = Word::FAILURE, word.is_of_a_coset = true;
     return word;
   }
 };
@@ -314,6 +347,8 @@ string describe(const Word& word) {
   if (job.variable) text += "\nlength:   " + to_string(word.code->n);
   if (job.mode_bits) text += ", in mode " + to_string(word.code->mode.value);
   text += "\nin:       " + show(word.given);
+  if (job.soft) text += "\nsoft:    ";
+  for (size_t i = 0; i < word.reliability.size(); i++) text += " " + to_string(word.input(i));
   if (word.erasures) text += "\nerased:   positions";
   for (size_t i = 0; i < word.erased.size(); i++)
     if (word.erased[i]) text += " " + to_string(i);
@@ -326,19 +361,21 @@ string status_text(uint32_t status) {
   return status == 1 ? "failure" : (status & 1 ? "failure and " : "") + to_string(status >> 1) + " changed";
 }
 
-// Far from the codeword that was sent, a word may lie near another. A claim of that can be checked.
-bool claims_a_near_codeword(Word& word, const Symbols& got) {
-  const Code& code = *word.code;
-  word.codeword = code.encode(code.message_of(got));
-  size_t distance = word.erasures;
-  for (size_t i = 0; i < code.n; i++) distance += 2 * (!word.erased[i] && word.codeword[i] != word.given[i]);
-  return distance < code.d;
+// Besides the codeword that was sent, another may be in reach. A claim of that can be checked, and it stands
+// unless the one that was sent is in reach too, with a lower metric. Whether either is.
+bool has_a_near_codeword(Word& word, const Symbols& got, bool is_claimed) {
+  const bool reaches_sent = word.reaches(word.codeword);
+  if (!is_claimed) return reaches_sent;
+  const Symbols claimed = word.code->encode(word.code->message_of(got));
+  if (!word.reaches(claimed)) return reaches_sent;
+  if (!job.soft || !reaches_sent || word.metric(claimed) <= word.metric(word.codeword)) word.codeword = claimed;
+  return true;
 }
 
 // What is wrong with the answer, or nothing.
 string judge(Word& word, const Symbols& got, uint32_t status) {
   const Code& code = *word.code;
-  const bool fails = word.answer == Word::UNKNOWN ? status & 1 || !claims_a_near_codeword(word, got)
+  const bool fails = word.answer == Word::UNKNOWN ? !has_a_near_codeword(word, got, !(status & 1))
                                                   : word.answer == Word::FAILURE;
   uint32_t wanted = fails;
   if (!fails && !job.encoder)

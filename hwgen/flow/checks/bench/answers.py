@@ -54,19 +54,20 @@ class Transfer:
         lines = [f"word:     {word.kind}", f"in:       {word.given}"]
         if job.is_variable:
             mode = f", in mode {word.mode}" * ("s_axis_mode" in job.ports)
-            lines.insert(1, f"frame:    {len(job.parse(word.given))} symbols in{mode}")
+            lines.insert(1, f"frame:    {len(job.source.parse(word.given))} symbols in{mode}")
         if word.erased:
             lines.append(f"erased:   positions {' '.join(map(str, word.erased))}")
         lines.append(f"expected: {word.expected or '(any data)'}")
         if self.received and shape:
-            lines.append(f"got:      {job.show(self._lanes(shape)[: shape.symbols_out])}")
+            lines.append(f"got:      {job.sink.show(self._lanes(shape)[: shape.symbols_out])}")
         return lines
 
     def _check_in_turn(self, shown: Outputs, count: int, shape: Shape) -> None:
         job, beats = self.job, self.job.beats(shape.symbols_out)
         if shown.m_axis_tlast != (count == beats):
             raise Mismatch(f"m_axis_tlast is {shown.m_axis_tlast} on beat {count} of {beats}")
-        if shown.m_axis_tkeep != (keep := job.last_keep(shape.symbols_out if count == beats else job.width)):
+        keep = job.sink.last_keep(shape.symbols_out if count == beats else job.width)
+        if shown.m_axis_tkeep != keep:
             raise Mismatch(f"m_axis_tkeep is {shown.m_axis_tkeep:#x} on beat {count}, not {keep:#x}")
 
     def _check_index(self, shown: Outputs, shape: Shape) -> None:
@@ -79,22 +80,22 @@ class Transfer:
         if count > len(self.beats) + 2 * job.cycles_per_word + (job.most_errors or 0):
             raise Mismatch(f"the answer to an impossible frame has no m_axis_tlast after {count} beats")
         lanes = range(1 if shown.m_axis_tlast else job.width, job.width + 1)
-        if not job.most_errors and shown.m_axis_tkeep not in map(job.last_keep, lanes):
+        if not job.most_errors and shown.m_axis_tkeep not in map(job.sink.last_keep, lanes):
             raise Mismatch(f"m_axis_tkeep is {shown.m_axis_tkeep:#x} on beat {count}, which no frame has")
 
     def _lanes(self, shape: Shape) -> list[int]:
         """The output so far, or the pattern that a list of errors describes."""
         if not self.job.most_errors:
-            return self.job.unpack([beat.m_axis_tdata for beat in self.received])
+            return self.job.sink.unpack([beat.m_axis_tdata for beat in self.received])
         pattern = [0] * self.job.beats(shape.symbols_out)
         for beat in self.received:
             if beat.m_axis_index < len(pattern):
                 pattern[beat.m_axis_index] ^= beat.m_axis_tdata
-        return self.job.unpack(pattern)
+        return self.job.sink.unpack(pattern)
 
     def _wrong_data(self, shape: Shape) -> list[str]:
         job, word, symbols = self.job, self.word, self._lanes(shape)
-        if max(symbols) >> job.symbol_bits:
+        if max(symbols) >> job.sink.symbol_bits:
             raise Mismatch("the bits above a symbol are not zero")
         if not all(symbols[shape.symbols_out :][: shape.padding_ones]):
             raise Mismatch("the padding of the last byte is not all ones")
@@ -103,7 +104,7 @@ class Transfer:
         matters = [job.keeps_failed_words or not status & 1 for status in job.statuses(word.status or 0)]
         wrong = [
             str(i)
-            for i, symbol in enumerate(job.parse(word.expected or ""))
+            for i, symbol in enumerate(job.sink.parse(word.expected or ""))
             if symbol != symbols[i] and matters[i % job.interleave]
         ]
         return [f"wrong data at position {', '.join(wrong[:8])}{', ...' * (len(wrong) > 8)}"] if wrong else []

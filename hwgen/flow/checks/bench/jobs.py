@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from .lanes import Lanes
 from .plain import PlainJob, PlainScenarios, Vector
 from .scenarios import Scenarios
 from .wires import Mismatch, Pinout, Wires, watch
@@ -38,5 +39,6 @@ def _bench(record: dict[str, Any], connect: Connect) -> Scenarios | PlainScenari
         record["words"] = [Vector(**word) for word in record["words"]]
         return PlainScenarios(connect(plain := PlainJob(**record)), plain)
     record |= {key: [Word(**word) for word in record[key]] for key in ("words", "misframed")}
+    record |= {key: Lanes(**record[key]) for key in ("source", "sink")}
     record["shapes"] = [Shape(**shape) for shape in record["shapes"]]
     return Scenarios(connect(job := Job(**record)), job)

@@ -43,7 +43,7 @@ class Scoreboard:
 
     def send(self, word: Word, wrong_last: Sequence[int] = ()) -> Transfer:
         """Queue a word, with tlast inverted on the beats `wrong_last`."""
-        beats = self.job.pack(self.job.parse(word.given), word.erased, self.random, word.mode)
+        beats = self.job.pack(self.job.source.parse(word.given), word.erased, self.random, word.mode)
         for index in wrong_last:
             beats[index] = beats[index]._replace(last=not beats[index].last)
         self.waiting.append(Transfer(self.job, word, beats))

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from random import Random
 from typing import NamedTuple
 
+from .lanes import Lanes
+
 STATUS_BITS = 16
 """Of m_axis_tuser, for each word of a frame."""
 
@@ -93,12 +95,8 @@ class Job:
     is_reset_asynchronous: bool
     is_quiet_in_reset: bool
     """Reset holds s_axis_tready and m_axis_tvalid low."""
-    symbol_bits: int
-    lane_bits: int
-    """The bits of tdata that a symbol takes. It lies in the low ones."""
-    places: list[int]
-    """Where each lane lies in tdata and in the erasure flags, the lane sent first at the front."""
-    in_bytes: bool
+    source: Lanes
+    sink: Lanes
     framing: str
     interleave: int
     keeps_failed_words: bool
@@ -135,7 +133,7 @@ class Job:
 
     @property
     def width(self) -> int:
-        return len(self.places)
+        return len(self.source.places)
 
     @property
     def is_variable(self) -> bool:
@@ -152,11 +150,11 @@ class Job:
 
     @property
     def last_keep_in(self) -> int:
-        return self.last_keep(self.shapes[0].symbols_in)
+        return self.source.last_keep(self.shapes[0].symbols_in)
 
     @property
     def last_keep_out(self) -> int:
-        return self.last_keep(self.shapes[0].symbols_out)
+        return self.sink.last_keep(self.shapes[0].symbols_out)
 
     @property
     def padding_ones(self) -> int:
@@ -165,46 +163,29 @@ class Job:
     def beats(self, symbols: int) -> int:
         return -(-symbols // self.width)
 
-    def last_keep(self, symbols: int) -> int:
-        """tkeep in the beat that ends so many symbols, or 0 on a bus that has none."""
-        lanes = (symbols - 1) % self.width + 1
-        if self.in_bytes:
-            return (1 << -(-lanes * self.lane_bits // 8)) - 1
-        return sum(1 << place for place in self.places[:lanes]) if "s_axis_tkeep" in self.ports else 0
-
     def statuses(self, tuser: int) -> list[int]:
         """That of each word."""
         return [tuser >> STATUS_BITS * word & (1 << STATUS_BITS) - 1 for word in range(self.interleave)]
-
-    def parse(self, text: str) -> list[int]:
-        return [int(symbol) for symbol in (text if self.symbol_bits == 1 else text.split())]
-
-    def show(self, symbols: Sequence[int | str]) -> str:
-        return ("" if self.symbol_bits == 1 else " ").join(map(str, symbols))
 
     def pack(
         self, symbols: Sequence[int], erased: Sequence[int] = (), noise: Random | None = None, mode: int = 0
     ) -> list[Beat]:
         """A frame as beats. Its tid, and every bit that the core must ignore, are noise or else zeros."""
         bits = noise.getrandbits if noise else lambda _: 0
-        lanes = [symbol | bits(self.lane_bits - self.symbol_bits) << self.symbol_bits for symbol in symbols]
+        source, used = self.source, self.source.symbol_bits
+        lanes = [symbol % (1 << used) | bits(source.lane_bits - used) << used for symbol in symbols]
         marked, tid = set(erased), bits(self.ports.get("s_axis_tid", 0))
         while len(lanes) % self.width:
             if bits(1):
                 marked.add(len(lanes))
-            lanes.append(bits(self.lane_bits))
-        beats, full = [], self.last_keep(self.width)
+            lanes.append(bits(source.lane_bits))
+        beats, full = [], source.last_keep(self.width)
         for start in range(0, len(lanes), self.width):
             data = flags = 0
-            for position, place in enumerate(self.places, start):
-                data |= lanes[position] << place * self.lane_bits
+            for position, place in enumerate(source.places, start):
+                data |= lanes[position] << place * source.lane_bits
                 flags |= (position in marked) << place
             is_last = start + self.width == len(lanes)
-            keep = self.last_keep(len(symbols)) if is_last else full
+            keep = source.last_keep(len(symbols)) if is_last else full
             beats.append(Beat(data, flags, is_last, keep, tid, mode))
         return beats
-
-    def unpack(self, beats: Sequence[int]) -> list[int]:
-        """The lanes of these beats in the order sent: the spare ones too, and each with all its bits."""
-        bits = self.lane_bits
-        return [data >> place * bits & (1 << bits) - 1 for data in beats for place in self.places]

@@ -29,13 +29,14 @@ def facts(core: Core, components: Mapping[str, CoreComponent]) -> dict[str, Any]
     designs = {role: component.design for role, component in components.items()}
     plain = {role: each for role, each in designs.items() if isinstance(each, PlainShell)}
     streams = {role: each.datapath for role, each in designs.items() if isinstance(each, StreamShell)}
+    is_soft = any(part.options.soft for part in core.parts)  # the chances are of a bounded distance
     return {
         "sha256": core.hashes,
         "code": core.code.describe(),
         "distance": core.code.own_distance,
         "notes": list(core.code.notes),
-        "miscorrection": miscorrection(core.code.word()),
-        **(_plain_facts(core, plain) if plain else _stream_facts(core.code, streams)),
+        "miscorrection": None if is_soft else miscorrection(core.code.word()),
+        **(_plain_facts(core, plain) if plain else _stream_facts(core.code, streams, is_soft)),
     }
 
 
@@ -48,11 +49,12 @@ def _plain_facts(core: Core, designs: Mapping[str, PlainShell]) -> dict[str, Any
     }
 
 
-def _stream_facts(code: Code, datapaths: Mapping[str, Datapath]) -> dict[str, Any]:
+def _stream_facts(code: Code, datapaths: Mapping[str, Datapath], is_soft: bool) -> dict[str, Any]:
+    weaker = () if is_soft else code.modes[:-1]
     return {
         "sizes": describe_sizes(code),
         "is_rearranged": bool(code.origin),
-        "weaker_modes": {str(mode): miscorrection(code.word(mode=mode)) for mode in code.modes[:-1]},
+        "weaker_modes": {str(mode): miscorrection(code.word(mode=mode)) for mode in weaker},
         "formulas": _formulas(datapaths.get("decoder")),
         "blocks": {role: _blocks(datapath) for role, datapath in datapaths.items()},
     }

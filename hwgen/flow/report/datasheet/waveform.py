@@ -9,6 +9,7 @@ from typing import Any
 
 from hwgen._integers import ceil_div
 from hwgen.flow.folder.part import Part
+from hwgen.interface.bus import Bus
 from hwgen.interface.ports import CLOCK, CLOCKING
 
 _LEFT, ROW, _HIGH = 112, 26, 16
@@ -61,9 +62,9 @@ def lay_out(recorded: dict[str, Any], part: Part, code: dict[str, Any]) -> Wavef
     }
     changed = _changed(samples, beats, part, code)
 
-    digits = ceil_div(part.bus.data_bits, 4)
+    digits = {port.name: ceil_div(port.bits, 4) for port in part.ports if port.name.endswith("tdata")}
     numbers = [part.frames.modes[-1].value, *(samples[clock].get("m_axis_index", 0) for clock in beats["m"])]
-    least = max(_room(_clipped("0" * digits)), _room(f"{max(numbers):x}"))
+    least = max(_room(_clipped("0" * max(digits.values()))), _room(f"{max(numbers):x}"))
     shown = _shown(samples.keys(), beats, (_SPACE - _LEFT) // least - 4)
     cell = max(least, min((_SPACE - _LEFT - 48) // len(shown), 40))
     places, gaps, end = place(shown, cell)
@@ -77,7 +78,7 @@ def lay_out(recorded: dict[str, Any], part: Part, code: dict[str, Any]) -> Wavef
                 start = places[clocks[0]]
                 values.append(Value(start, places[clocks[-1]] + cell - start, "", "idle", ""))
             for clock in clocks * valid:
-                whole = f"{samples[clock][port]:0{digits if port.endswith('tdata') else 1}x}"
+                whole = f"{samples[clock][port]:0{digits.get(port, 1)}x}"
                 kind = "changed" if (port, clock) in changed else "data"
                 # The status of many words spreads over the clocks before it, in which it is idle.
                 width = max(cell, _room(_clipped(whole)) * (port == "m_axis_tuser"))
@@ -151,17 +152,22 @@ def _changed(
         listed = [clock for clock in given if samples[clock]["m_axis_tdata"]]
         named = {("s_axis_tdata", first_in + samples[clock]["m_axis_index"]) for clock in listed}
         return named | {("m_axis_tdata", clock) for clock in listed}
-    bus, (whole_length, length) = part.bus, part.lengths(part.n, part.k)
+    whole_length, length = part.lengths(part.n, part.k)
     spans = [(symbols - 1) // part.width for symbols in (whole_length, length)]
     is_moved = part.output == "message" and "information_positions" in code
     if part.role == "encoder" or is_moved or [taken[-1] - first_in, given[-1] - first_out] != spans:
         return set()
-    lanes = [(1 << part.symbol_bits) - 1 << place * bus.lane_bits for place in bus.places]
-    whole, last = sum(lanes), sum(lanes[: bus.last_lanes(length)])
     changed = set()
     for clock in taken:
         if (later := clock - first_in + first_out) in given:
-            difference = samples[clock]["s_axis_tdata"] ^ samples[later]["m_axis_tdata"]
-            if difference & (last if later == given[-1] else whole):
+            used = part.bus.last_lanes(length) if later == given[-1] else part.width
+            before = _symbols(part.source, samples[clock]["s_axis_tdata"])
+            if before[:used] != _symbols(part.bus, samples[later]["m_axis_tdata"])[:used]:
                 changed |= {("s_axis_tdata", clock), ("m_axis_tdata", later)}
     return changed
+
+
+def _symbols(bus: Bus, data: int) -> list[int]:
+    """Those of a beat in the order sent. Of a soft value, that is its sign."""
+    bits = bus.frames.symbol_bits
+    return [data >> place * bus.lane_bits + bus.symbol_bits - bits & (1 << bits) - 1 for place in bus.places]
