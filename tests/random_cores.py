@@ -149,7 +149,7 @@ def _plain(rng):
     return ["--interface plain", *_some(rng, chances | {"--first-lane high": 0.3})]
 
 
-def _stream(rng, code, is_variable):
+def _stream(rng, code, is_variable, trials=1):
     depth = rng.choice([1, 1, 1, 2, 3, 4, rng.randint(5, 9)])
     symbols, in_bytes = code.n * depth, rng.random() < 0.35
     width = rng.choice([1, 1, 2, depth, rng.randint(2, 9), rng.randint(1, code.n), code.n, symbols])
@@ -161,6 +161,8 @@ def _stream(rng, code, is_variable):
         if is_variable and rng.random() < 0.3
         else beats + rng.choice([0, 1, 3, 10, 150])
     )
+    if trials > 1:  # up to four side by side, and none is quicker than the longest frame
+        cycles = max(cycles, beats) * max(trials >> rng.randrange(3), 1)
     chances = {
         f"--interleave {depth}": depth > 1,
         f"--width {width}": 1,
@@ -189,8 +191,8 @@ _FAMILIES = [
 ]
 
 
-def random_command(seed):
-    rng, family = Random(seed), _FAMILIES[seed % len(_FAMILIES)]
+def _named(rng, family):
+    """The code with its frames or its order, and one of its decoders."""
     name, decoders = family(rng)
     code = cores.load(name)
     may_vary = family in (_bch, _reed_solomon, _crc) and not code.extension
@@ -201,9 +203,35 @@ def random_command(seed):
         has_roots = family in (_bch, _reed_solomon) and not code.extension
         decoders = [each for each in decoders if "locator" not in each] if has_roots else [""]
         code = cores.load(name)
-    decoder = rng.choice(decoders)
+    return name, code, is_variable, rng.choice(decoders)
+
+
+def random_command(seed):
+    rng = Random(seed)
+    name, code, is_variable, decoder = _named(rng, _FAMILIES[seed % len(_FAMILIES)])
     is_plain = not is_variable and decoder != _ERASURES and code.n < 16 and rng.random() < 0.12
     options = _wire(rng, code, decoder != _ERASURES and "--modes" not in name)
     options += _plain(rng) if is_plain else _stream(rng, code, is_variable)
     options += _some(rng, {"--on-failure flag": 0.4, f"--only {rng.choice(['decoder', 'encoder'])}": 0.06})
     return " ".join(filter(None, [name, decoder, *options]))
+
+
+def _golay_or_qr(rng):
+    name = rng.choice(["golay23", "golay24", "qr17", "qr17 --extend 1", "qr31", "golay23 --shorten 5"])
+    return name, ["", "--arch trap"]
+
+
+_BINARY = [_bch, _binary_cyclic, _crc, _bch, _memory, _golay_or_qr]
+
+
+def random_trials_command(seed):
+    """A decoder of a binary code, for soft decisions or erasures."""
+    rng = Random(f"trials {seed}")
+    name, code, is_variable, decoder = _named(rng, _BINARY[seed % len(_BINARY)])
+    chase = rng.choice([1, 2, 2, 3, 3, 4, *[5, 6] * (code.n < 20)])
+    is_soft = code.d == 1 or rng.random() < 0.7
+    options = [f"--soft {rng.randint(2, 8)} --chase {chase}" if is_soft else "--erasures"]
+    options += _wire(rng, code, is_soft and "--modes" not in name)
+    options += _stream(rng, code, is_variable, 2**chase if is_soft else 2)
+    options += _some(rng, {"--on-failure flag": 0.4})
+    return " ".join([name, *decoder.removesuffix("--erasures").split(), *options, "--only decoder"])

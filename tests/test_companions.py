@@ -23,6 +23,7 @@ COMMANDS = [
     "secded --k 8 --interface plain --stages 1 --only decoder --name read",
     "rs --n 7 --k 3 --modes 2,4 --interleave 2 --width 3 --output errors --encoder-output parity --id-bits 2"
     " --name page",
+    "bch --n 7 --k 4 --soft 3 --chase 2 --bus bytes --width 8 --name radio",
     *(
         pytest.param(command, marks=pytest.mark.full)
         for command in (
@@ -32,6 +33,9 @@ COMMANDS = [
             "bch --k 16 --t 2 --bus bytes --width 8 --mask erased --output errors --name listed",
             "bch --k 16 --t 2 --bus bytes --width 16 --encoder-output parity --only encoder --name spare",
             "rs --n 7 --k 3 --send 4,5,2..0,3 --output message --encoder-output parity --name moved",
+            "golay24 --soft 2 --chase 6 --width 5 --id-bits 2 --output errors --name coarse",
+            "bch --n 15 --t 2 --variable-length --interleave 2 --width 4 --soft 8 --chase 1 --name fine",
+            "secded --k 8 --soft 4 --chase 3 --mask 0x5 --output message --only decoder --name lone",
         )
     ),
 ]

@@ -2,7 +2,7 @@
 
 import cores
 import pytest
-from random_cores import random_command
+from random_cores import random_command, random_trials_command
 
 QUICK = (201, 301, 302, 304)
 
@@ -15,3 +15,10 @@ def test_random_core(seed, tmp_path):
     core = cores.generate(command, tmp_path)
     for role in core.roles:
         cores.check(core, role, words=40 if role == "decoder" else 6)
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("seed", range(120))
+def test_random_decoder_of_soft_decisions_or_erasures(seed, tmp_path):
+    print("hwgen generate", command := random_trials_command(seed))
+    cores.check(cores.generate(command, tmp_path), "decoder", words=40)

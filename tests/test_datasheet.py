@@ -243,6 +243,7 @@ def test_a_decoder_that_lists_errors_is_drawn_with_no_word(design, tmp_path):
         "rs --n 7 --k 3 --modes 2,4 --interleave 2 --mask 0x5 --erasures --encoder-output parity",
         "hamming --k 120 --arch direct",
         "golay23 --interleave 2 --arch trap --output errors",
+        "hamming --k 4 --soft 2 --chase 1 --output errors",
     ],
 )
 def test_every_block_drawn_is_explained_and_feeds_another(design, tmp_path):

@@ -87,6 +87,8 @@ class _Damager:
                 yield self.hit(radius + 1, erased)
             yield self.hit(random.randint(0, (code.d - 1 - some) // 2), some)
             yield self.hit(0, [code.n, random.randint(min(code.d, code.n), code.n)][turn % 2])
+            if code.field.order == 2 and code.d > 1:
+                yield from self.fills()
         for weight in [*range(t), t + 2]:
             if weight or turn % 4 == 0:
                 yield self.hit(weight, ends=random.randrange(3) == 0)
@@ -115,6 +117,16 @@ class _Damager:
             error[place] = self.value() if index < errors or random.randrange(3) else 0
         kind = plural(errors, "error") + (f" and {plural(erasures, 'erasure')}" if erasures else "")
         return Damage(kind + (", at the ends" if ends and places else ""), error, sorted(places[errors:]))
+
+    def fills(self) -> Iterator[Damage]:
+        """Binary erasures are filled in two opposite ways: the worst for one of those, and for both alike."""
+        d = self.code.d
+        some = self.random.randrange(1, d)
+        for share, erasures, wrong in ("all", d - 1, d - 1), ("half", some, some // 2):
+            made = self.hit((d - 1 - erasures) // 2, erasures)
+            made.error[list(made.erased)] = 0
+            made.error[self.random.sample(made.erased, wrong)] = 1
+            yield replace(made, kind=f"{made.kind}, {share} of those wrong")
 
     def decoys(self, code: CyclicCode) -> Iterator[Damage]:
         """Words that look correctable to a decoder that skips one check. Noise almost never does."""

@@ -23,6 +23,7 @@ from hwgen.rtl.direct.serial import SerialDecoder
 from hwgen.rtl.shell.axis import StreamShell
 from hwgen.rtl.shell.component import CoreComponent
 from hwgen.rtl.shell.plain import PlainShell
+from hwgen.rtl.trials.datapath import TrialDecoder
 
 
 def facts(core: Core, components: Mapping[str, CoreComponent]) -> dict[str, Any]:
@@ -66,6 +67,7 @@ def _finder(datapath: Datapath | None) -> Datapath | None:
 
 def _formulas(datapath: Datapath | None) -> dict[str, int] | None:
     datapath = _finder(datapath)
+    datapath = datapath._trial._finder if isinstance(datapath, TrialDecoder) else datapath
     if not (isinstance(datapath, AlgebraicDecoder) and (computation := datapath.recipe.computation).formulas):
         return None
     return {
@@ -80,6 +82,8 @@ def _blocks(datapath: Datapath) -> list[dict[str, Any]]:
     """The datapath's blocks in order, and which feed which. A row of them, one for each mode, is one."""
     pipeline, lists_errors = datapath.pipeline, isinstance(datapath, ErrorList)
     shown = {INPUT: SOURCE} | {name: name.rstrip(digits) for name in pipeline.designs}
+    finder = _finder(datapath)
+    copies = {"trial": finder._copies} if isinstance(finder, TrialDecoder) else {}  # side by side
     blocks: list[dict[str, Any]] = []
     for title, group in groupby(pipeline.designs, shown.get):
         names = list(group)
@@ -87,9 +91,10 @@ def _blocks(datapath: Datapath) -> list[dict[str, Any]]:
         if lists_errors and title == "correction" and len(after) > 1:  # it is timed by the word, but has none
             after = [each for each in after if each != SOURCE]
         latency = sum(pipeline.designs[name].latency for name in names)
-        luts = round(sum(pipeline.designs[name].cost.luts for name in names))
-        blocks.append({"name": title, "count": len(names), "latency": latency, "luts": luts, "after": after})
-    if isinstance(_finder(datapath), SerialDecoder):  # its search waits for the terms, but reads these
+        count = len(names) * (abreast := copies.get(shown[names[0]], 1))
+        luts = round(abreast * sum(pipeline.designs[name].cost.luts for name in names))
+        blocks.append({"name": title, "count": count, "latency": latency, "luts": luts, "after": after})
+    if isinstance(finder, SerialDecoder):  # its search waits for the terms, but reads these
         blocks.sort(key=lambda block: block["name"] in ("search", "message"))
         names = [block["name"] for block in blocks]
         blocks[names.index("search")]["after"] = [each for each in names if each in ("syndrome", "buffer")]
