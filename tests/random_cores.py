@@ -151,9 +151,10 @@ def _plain(rng):
 
 def _stream(rng, code, is_variable, trials=1):
     depth = rng.choice([1, 1, 1, 2, 3, 4, rng.randint(5, 9)])
+    depth = min(depth, 3) if trials > 1 else depth  # these are slow to simulate
     symbols, in_bytes = code.n * depth, rng.random() < 0.35
     width = rng.choice([1, 1, 2, depth, rng.randint(2, 9), rng.randint(1, code.n), code.n, symbols])
-    width = min(width, symbols, 40)
+    width = min(width, symbols, 24 if trials > 1 else 40)
     width += -width % 8 * (in_bytes and code.symbol_bits == 1)
     beats = -(-symbols // width)
     cycles = (

@@ -59,9 +59,10 @@ def describe_ports(code: Code, part: Part) -> list[str]:
 def _describe_soft(options: Options) -> Iterator[str]:
     if options.soft and options.chase:
         most = 2 ** (options.soft - 1) - 1
+        doubtful = f"{options.chase} least reliable bits" if options.chase > 1 else "least reliable bit"
         yield (
             f"soft values: from {~most} for a sure 1 to {most} for a sure 0; "
-            f"{2**options.chase} trials flip the {plural(options.chase, 'least reliable bit')}"
+            f"{2**options.chase} trials flip the {doubtful}"
         )
 
 
