@@ -100,7 +100,7 @@ def test_a_budget_past_the_limit_of_area_names_one_within_it(cycles, refusal, tm
     command = "rs --n 15 --k 7 --arch ifbma --width 5"
     code = cores.load("rs --n 15 --k 7")
     fast, slow = (
-        designs.decoders(code, designs.Options(arch="ifbma", width=5, cycles=each))[0].datapath.cost.luts
+        next(designs.decoders(code, designs.Options(arch="ifbma", width=5, cycles=each))).datapath.cost.luts
         for each in (3, 100)
     )
     monkeypatch.setattr(designs, "MAX_LUTS", round((fast + slow) / 2))

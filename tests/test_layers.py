@@ -27,7 +27,7 @@ LAYERS = [
     "__main__",
 ]
 FOLDERS = {
-    "hwgen.formulas": ["search", "groebner"],
+    "hwgen.formulas": ["covers", "search", "groebner"],
     "hwgen.rtl": [
         "base",
         "circuit",

@@ -68,7 +68,7 @@ def test_addresses_need_only_a_counter():
 @pytest.mark.parametrize("width", [1, 8, 32])
 def test_a_nand_page_needs_no_table(width):
     code, options = load("linear", check_matrix=line_and_column(4096)), Options(width=width)
-    decoder, encoder = designs.decoders(code, options)[0], designs.encoder(code, options)
+    decoder, encoder = next(designs.decoders(code, options)), designs.encoder(code, options)
     assert isinstance(decoder.datapath, SerialDecoder)
     assert (decoder.cost.block_rams, encoder.cost.block_rams) == (1, 0)
     assert decoder.cost.luts < 500 and encoder.cost.luts < 250

@@ -26,6 +26,7 @@ from hwgen.model.cyclic import Ifbma, Locator
 from hwgen.model.erasures import fills
 from hwgen.model.lookup import Lookup
 from hwgen.model.newton import Groebner, Newton
+from hwgen.model.permutation import Permutation
 from hwgen.model.quadratic.solver import Quadratic
 from hwgen.model.solver import TIME_LIMIT, Estimate, Flags, Solver
 from hwgen.model.stages import known_syndromes
@@ -70,11 +71,13 @@ _SOLVERS: dict[str, type[Solver]] = {
     "parent": Parent,
     "lookup": Lookup,
     "trap": Trap,
+    "permutation": Permutation,
     "newton": Newton,
     "groebner": Groebner,
     "quadratic": Quadratic,
 }
-_AUTO = ("ifbma", "berlekamp", "parent", "lookup", "trap")  # the first that applies, within its limits
+# The first that applies, within its limits.
+_AUTO = ("ifbma", "berlekamp", "parent", "lookup", "trap", "permutation")
 _AUTO_LINEAR = (*_AUTO, "quadratic")  # a code with no structure has nothing else to fall back on
 METHODS = ("auto", *_SOLVERS)
 
@@ -197,7 +200,8 @@ def choose_method(code: Code, method: str = "auto", form: str = "auto") -> str:
             refusals.append(refusal)
         else:
             if refusals:
-                logging.getLogger(__name__).info("decoding by the method %s: %s", name, refusals[0])
+                cause = refusals[0].cause if isinstance(refusals[0], PastLimit) else refusals[0]
+                logging.getLogger(__name__).info("decoding by the method %s: %s", name, cause)
             return name
     if not isinstance(first := refusals[0], PastLimit) or first.ways:
         raise first

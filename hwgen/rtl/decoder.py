@@ -19,7 +19,7 @@ class Decoder(CoreComponent):
     """
 
     def __init__(self, code: Code, options: Options | None = None, *, _design: Shell | None = None) -> None:
-        super().__init__(_design or decoders(code, options or Options())[0])
+        super().__init__(_design or next(decoders(code, options or Options())))
         self.code, self.estimate = code, round(self.design.cost.luts)
 
     def describe(self) -> list[str]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
@@ -65,6 +65,9 @@ REASONABLE_LUTS, REASONABLE_FACTOR = 4000, 4
 _SLOWEST = 1 << 20
 _NEARLY_FREE = 1.04
 _WHOLE_TRIAL_BITS = 256  # a longer frame is tried only at the bus's width
+_WORTH_A_SEARCH = 2  # times the first design's LUTs
+
+_OfWords = Callable[[Code, Options, int], Datapath]
 
 
 @dataclass(frozen=True)
@@ -91,14 +94,26 @@ def encoder(code: Code, options: Options) -> Shell:
     return StreamShell("encoder", code, datapath, options)
 
 
-def decoders(code: Code, options: Options) -> Sequence[Shell]:
+def decoders(code: Code, options: Options) -> Iterator[Shell]:
     """The cheapest design of each architecture and form that meets the budget, the cheapest first.
 
-    The options of each leave nothing to choose.
+    The options of each leave nothing to choose. They are ranked with sketches of any covers that take a
+    search, which is made only when such a design's turn comes, and if it is not far behind the first.
     """
     options = resolve(code, options)
     check_decoder(code, options)
-    return _plain_decoders(code, options) if is_plain(options) else _stream_decoders(code, options)
+    if is_plain(options):
+        yield from _plain_decoders(code, options)
+        return
+    ranked, refusals, is_empty = _stream_decoders(code, options), list[LimitError](), True
+    for design in ranked:
+        chosen, proved = design.options, [design]
+        if chosen.arch == "trap" and chosen.cycles:
+            proved = _within(code, chosen, refusals, _WORTH_A_SEARCH * ranked[0].cost.luts)(chosen.cycles)
+        is_empty = is_empty and not proved
+        yield from proved
+    if is_empty:
+        raise out_of_reach(code, options, refusals[0])
 
 
 def _plain_decoders(code: Code, options: Options) -> list[PlainShell]:
@@ -109,7 +124,7 @@ def _plain_decoders(code: Code, options: Options) -> list[PlainShell]:
         found[replace(options, arch="direct")] = direct_decoder(code, keep=options.on_failure == "keep")
     # For one error, nothing else comes near the direct decoder.
     if (not found or code.t > 1) and (stream := as_stream(code, options)):
-        for family in _families(code, stream, refusals):
+        for family in _families(code, stream, refusals, MAX_LUTS):
             try:
                 if (chosen := replace(options, arch=family.arch, form=family.form)) not in found:
                     found[chosen] = LoneWord(code, family.design(1))
@@ -123,14 +138,15 @@ def _plain_decoders(code: Code, options: Options) -> list[PlainShell]:
     return [PlainShell("decoder", code, found[chosen], chosen) for chosen in ranked]
 
 
-def _stream_decoders(code: Code, options: Options) -> list[StreamShell]:
-    beats = ceil_div(code.n * code.interleave, options.width)
+def _within(
+    code: Code, options: Options, refusals: list[LimitError], worth: float | None = None
+) -> Callable[[int], list[StreamShell]]:
+    """For each budget of clocks, the designs that meet it. `worth` is that of `cheapest_trapping`."""
     # No frames come closer together than this, so a smaller budget is met for nothing.
     shortest = shortest_frame(code, options) if code.variable_length else 0
-    refusals: list[LimitError] = []
     # A list of errors keeps the frames' ids itself.
     inner = replace(options, id_bits=0) if options.output == "errors" else options
-    families = list(_families(_behind_the_shell(code), inner, refusals))
+    families = list(_families(_behind_the_shell(code), inner, refusals, worth))
 
     @cache
     def within(cycles: int) -> list[StreamShell]:
@@ -147,6 +163,13 @@ def _stream_decoders(code: Code, options: Options) -> list[StreamShell]:
                 found.append(StreamShell("decoder", code, datapath, chosen))
         found.sort(key=lambda design: (_holds_the_frame(design.datapath), FPGA.weigh(design.cost)))
         return [each for at, each in enumerate(found) if all(each.options != x.options for x in found[:at])]
+
+    return within
+
+
+def _stream_decoders(code: Code, options: Options) -> list[StreamShell]:
+    beats, refusals = ceil_div(code.n * code.interleave, options.width), list[LimitError]()
+    within = _within(code, options, refusals)
 
     def fits(cycles: int, luts: float) -> bool:
         is_possible = cycles >= (1 if code.variable_length else beats) and bool(within(cycles))
@@ -192,13 +215,16 @@ def _wanted(code: Code, options: Options) -> tuple[str, ...]:
     return architectures(code)
 
 
-def _families(code: Code, options: Options, refusals: list[LimitError]) -> Iterator[_Family]:
+def _families(
+    code: Code, options: Options, refusals: list[LimitError], worth: float | None
+) -> Iterator[_Family]:
     if has_trials(code, options):
-        yield from _trial_families(code, options, refusals)
+        yield from _trial_families(code, options, refusals, worth)
     if options.soft or (options.erasures and not has_erasure_locator(code, options)):
         return
+    of_words: dict[str, _OfWords] = {"direct": _direct, "trap": partial(cheapest_trapping, worth=worth)}
     for arch in _wanted(code, options):
-        if design := {"direct": _direct, "trap": cheapest_trapping}.get(arch):
+        if design := of_words.get(arch):
             yield _Family(arch, "auto", _for_frames(design, code, options))
             continue
         algebraic = algebraic_form(code)
@@ -212,7 +238,9 @@ def _families(code: Code, options: Options, refusals: list[LimitError]) -> Itera
                 yield _Family(arch, recipe.form, partial(AlgebraicDecoder, recipe, options))
 
 
-def _trial_families(code: Code, options: Options, refusals: list[LimitError]) -> Iterator[_Family]:
+def _trial_families(
+    code: Code, options: Options, refusals: list[LimitError], worth: float | None
+) -> Iterator[_Family]:
     """Each family of hard decoders inside a `TrialDecoder`: at the bus's width, and for a whole frame."""
     bits = code.n * code.interleave
     whole = [bits] * (bits <= _WHOLE_TRIAL_BITS and not code.variable_length)
@@ -220,13 +248,11 @@ def _trial_families(code: Code, options: Options, refusals: list[LimitError]) ->
         hard = replace(
             options, width=width, output="errors", id_bits=0, erasures=False, soft=None, chase=None
         )
-        for family in _families(code, hard, refusals):
+        for family in _families(code, hard, refusals, worth):
             yield replace(family, design=partial(cheapest_trials, code, options, width, cache(family.design)))
 
 
-def _for_frames(
-    design: Callable[[Code, Options, int], Datapath], code: Code, options: Options
-) -> Callable[[int], Datapath]:
+def _for_frames(design: _OfWords, code: Code, options: Options) -> Callable[[int], Datapath]:
     """A design that knows only single words, for each budget."""
     if code.interleave == 1:
         return partial(design, code, options)

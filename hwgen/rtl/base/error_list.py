@@ -25,6 +25,8 @@ class ErrorList(Datapath):
     Throughput: the finder's.
     """
 
+    finder: Datapath
+
     def __init__(self, finder: Datapath, id_bits: int) -> None:
         assert finder.clean_after is not None
         self.finder, self._known, frame = finder, finder.clean_after, finder.taken

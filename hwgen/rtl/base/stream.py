@@ -164,6 +164,8 @@ class Datapath(Design):
     """Of a list of errors: the latency for a frame that has none."""
     least_cycles: int | None = None
     """With a variable length: the clocks that a frame takes however short it is."""
+    finder: Datapath | None = None
+    """The decoder within it, if it wraps one."""
     pipeline: Pipeline
     """Its blocks, in the order that a word meets them."""
     summary: str
@@ -172,6 +174,10 @@ class Datapath(Design):
     @property
     def noun(self) -> str:
         return self.taken.noun
+
+    def rare_errors(self) -> dict[str, list[int]]:
+        """The positions of a word's errors that test a part of it which random ones seldom reach, by kind."""
+        return self.finder.rare_errors() if self.finder else {}
 
     def ports(self) -> Ports:
         context = self.context.signature()

@@ -55,6 +55,7 @@ class WordByWord(Datapath):
             lambda _, clocks: _WordStage(design(clocks)), sharing, self.taken.beats, cycles
         )
         assert isinstance(turns.stage, _WordStage)
+        self.finder = turns.stage.datapath
         self.count_bits, self.interval = (
             turns.stage.datapath.count_bits,
             max(self.taken.beats, turns.interval),

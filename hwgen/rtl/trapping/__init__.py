@@ -1,1 +1,1 @@
-"""Error trapping: a decoder for short binary codes, with no arithmetic but counting."""
+"""Error trapping: a decoder for binary codes, with no arithmetic but counting."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import inf
 from typing import Any
 
 from amaranth import Module
@@ -11,6 +12,7 @@ from hwgen._integers import ceil_div
 from hwgen._plural import plural
 from hwgen.codes import Code, CyclicCode
 from hwgen.formulas.covers import Cover, covers
+from hwgen.formulas.covers.rare import rare_errors
 from hwgen.interface.options import Options
 from hwgen.rtl.base.block import cheapest, drive
 from hwgen.rtl.base.correction import WordCorrection
@@ -19,6 +21,7 @@ from hwgen.rtl.base.notes import section
 from hwgen.rtl.base.stream import Context, Datapath, Frame
 from hwgen.rtl.base.timing import Pipeline, Timer, hold_cost
 from hwgen.rtl.base.words import WHOLE, deserialise, deserialise_cost
+from hwgen.rtl.cost import FPGA
 from hwgen.rtl.trapping.syndromes import FixedSyndromes, ShiftingSyndrome
 from hwgen.rtl.trapping.trapper import Trapper
 
@@ -26,7 +29,7 @@ MAX_ROUNDS = 31  # a longer table would take block RAM
 
 
 class TrappingDecoder(Datapath):
-    """Error trapping over a cover (see `hwgen.formulas.covers`), in `rounds` rounds of the cover's shifts.
+    """Error trapping over a cover (see `hwgen.formulas.covers`), in `rounds` rounds of the cover's steps.
 
     Each step, a clock long, tries some guesses. With one step this is a pipeline that takes a word a clock.
     Latency: the beats, the steps, and about 10 clocks. Throughput: a word every `interval` clocks,
@@ -41,7 +44,7 @@ class TrappingDecoder(Datapath):
         self.context, self.count_bits, self._steps = (
             Context.of(code.frames, options, self.taken),
             code.t.bit_length(),
-            cover.shifts * rounds,
+            cover.steps * rounds,
         )
         self.interval = max(self.taken.beats, self._steps)
 
@@ -50,6 +53,7 @@ class TrappingDecoder(Datapath):
             if isinstance(code, CyclicCode) and cover.shifts > 1
             else FixedSyndromes(code, self.taken, cover, self._steps)
         )
+        self.cover, self._t, self._places = cover, code.t, syndromes.places
         trapper = Trapper(cover, code.t, rounds, syndromes.places)
         self.clean_after = syndromes.latency + 1 if options.output == "errors" else None
         # A word can still fail when a pattern is trapped, and `keep` must then undo it.
@@ -80,12 +84,17 @@ class TrappingDecoder(Datapath):
         self.summary = _summarise(cover, rounds)
         self.purpose = f"The decoder without its bus: {self.summary}."
 
+    def rare_errors(self) -> dict[str, list[int]]:
+        return rare_errors(self.cover, self._t, self._places)
+
     def build(self, m: Module, io: Any) -> None:
         pipeline, timer = self.pipeline, Timer(m, io.i.last, self.interval, "last")
         word = deserialise(m, io.i, self.taken)
         syndromes = pipeline.place(m, "syndromes", i=io.i, start=timer.at(WHOLE), word=word)
         first_step = pipeline.start("trapper")
-        trapper = pipeline.place(m, "trapper", start=timer.at(first_step - 1), i=syndromes.o)
+        trapper = pipeline.place(
+            m, "trapper", start=timer.at(first_step - 1), i=syndromes.o, leaps=syndromes.leaps
+        )
         timer.know(first_step + self._steps - 1, trapper.last_step)
 
         section(m, "The word waits in flip-flops, which cost no logic.")
@@ -105,22 +114,43 @@ def _summarise(cover: Cover, rounds: int) -> str:
     text = f"error trapping with {plural(sum(len(each.guesses) for each in cover.sets), 'guess')}"
     text += f" in {len(cover.sets)} information sets" if len(cover.sets) > 1 else ""
     text += f", on {cover.shifts} cyclic shifts" if cover.shifts > 1 else ""
+    text += f" under {cover.multipliers} multipliers" if cover.multipliers > 1 else ""
     return text + (f", tried in {rounds} rounds" if rounds > 1 else ", tried at once")
 
 
-def cheapest_trapping(code: Code, options: Options, cycles: int) -> TrappingDecoder:
-    """The cheapest error-trapping decoder that takes a word every `cycles` clocks or sooner."""
+def cheapest_trapping(
+    code: Code, options: Options, cycles: int, worth: float | None = inf
+) -> TrappingDecoder:
+    """The cheapest error-trapping decoder that takes a word every `cycles` clocks or sooner.
+
+    A cover that takes a search is found only for the design that wins, and if that has no more LUTs than it
+    is `worth`. With None there is no search, and the design may be a sketch: fit to price, but not to build.
+    """
     if cycles < (beats := ceil_div(code.n, options.width)):
         raise LimitError(
             f"a word takes {beats} clocks at this width: give --cycles {beats} or more, or more --width"
         )
-    designs = []
-    for cover in covers(code, cycles):
-        designs.append(TrappingDecoder(code, options, cover))
-        # Rounds can follow one another only where the shifts bring the word back to its start.
-        if cover.shifts == 1 or (isinstance(code, CyclicCode) and cover.shifts == code.parent_n):
-            most = min(cycles // cover.shifts, MAX_ROUNDS)
-            counts = [len(each.guesses) for each in cover.sets]
-            if (rounds := max(ceil_div(count, ceil_div(count, most)) for count in counts)) > 1:
-                designs.append(TrappingDecoder(code, options, cover, rounds))
-    return cheapest(designs)
+    designs = [_cheapest_on(cover, code, options, cycles) for cover in covers(code, cycles)]
+    if worth is None:
+        return cheapest(designs)
+    proved = [each for each in designs if not each.cover.search]
+    refusal = LimitError(f"--arch trap takes more than {worth:,.0f} LUTs for {code.name}")
+    for design in sorted(designs, key=lambda each: FPGA.weigh(each.cost)):
+        if not design.cover.search or design.cost.luts > worth:
+            break
+        try:
+            proved.append(_cheapest_on(design.cover.search(), code, options, cycles))
+            break
+        except LimitError as error:
+            refusal = error
+    if not proved:
+        raise refusal
+    return cheapest(proved)
+
+
+def _cheapest_on(cover: Cover, code: Code, options: Options, cycles: int) -> TrappingDecoder:
+    """With every guess at once, or with as few as the clocks allow."""
+    most = min(cycles // cover.steps, MAX_ROUNDS) if cover.repeats else 1
+    counts = {len(each.guesses) for each in cover.sets}
+    rounds = max(ceil_div(count, ceil_div(count, most)) for count in counts)
+    return cheapest(TrappingDecoder(code, options, cover, each) for each in sorted({1, rounds}))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,13 +10,15 @@ from amaranth import Cat, Module, Mux
 from amaranth.lib.wiring import In, Out
 
 from hwgen.codes import Code, CyclicCode
-from hwgen.formulas.covers import Cover
+from hwgen.formulas.covers.cover import Cover, message_set, unshortened
 from hwgen.rtl import cost
 from hwgen.rtl.base.block import Design, Ports, bundle, drive, place
-from hwgen.rtl.base.logic import HIGH, register, wire
+from hwgen.rtl.base.counter import Counter
+from hwgen.rtl.base.logic import HIGH, LOW, delay, register, wire
 from hwgen.rtl.base.memory import as_integer
 from hwgen.rtl.base.notes import constant, section, signal
 from hwgen.rtl.base.stream import Frame
+from hwgen.rtl.cost import FREE
 from hwgen.rtl.gf.linear import apply, apply_each
 from hwgen.rtl.gf.matrix import BitMatrix
 from hwgen.rtl.syndromes.accumulator import Accumulator
@@ -34,6 +37,7 @@ class SetSyndromes(Design):
 
     latency = 2
     latency_from = "from the last beat"
+    meanings: Mapping[str, str] = {"leaps": "the next step also multiplies the positions"}
 
     def __init__(self, code: Code, frame: Frame, cover: Cover) -> None:
         self._code, self._frame, self._names = code, frame, syndrome_names(cover)
@@ -42,7 +46,7 @@ class SetSyndromes(Design):
 
     def ports(self) -> Ports:
         given = {"i": In(self._frame.signature()), "start": In(1), "word": In(self._code.n)}
-        return given | {"o": Out(bundle(self._names))}
+        return given | {"o": Out(bundle(self._names)), "leaps": Out(1)}
 
 
 class FixedSyndromes(SetSyndromes):
@@ -67,19 +71,31 @@ class FixedSyndromes(SetSyndromes):
             io,
             o={name: register(m, x, name, when=when) for name, x in zip(self._names, sums, strict=True)},
         )
+        drive(m, io, leaps=LOW)
 
 
 class ShiftingSyndrome(SetSyndromes):
-    """Meggitt's register, loaded with the word's remainder. Each step shifts the word cyclically."""
+    """Meggitt's register, loaded with the word's remainder. Each step permutes the word, by a constant map.
 
-    purpose = "The word's syndrome, and in each clock after it that of the word shifted cyclically once more."
+    A shift is a sparse map in that basis, so the register stays in it. A scattered information set sees it
+    through a map of its own, a clock later.
+    """
 
     def __init__(self, code: CyclicCode, frame: Frame, cover: Cover) -> None:
         super().__init__(code, frame, cover)
-        (only,) = cover.sets
-        self._shift = only.checks[:, cover.turn[list(only.outside)]]
+        own = message_set(unshortened(code))
+        units, self._shifts = list(own.outside), cover.shifts
+        self._shift = own.checks[:, cover.turn[units]]
+        self._leap = None if cover.leap is None else own.checks[:, cover.leap[units]]
+        views = {each: each.checks[:, units] for each in cover.sets if each.outside != own.outside}
+        self._views = [views.get(each) for each in cover.sets]
+        self.latency += bool(views)
         self._remainder, self._parity = Remainder(code, code.generator, frame.width), None
         self.cost += self._remainder.cost + cost.xors(self._shift, 2)
+        if self._leap is not None:
+            self.cost += cost.xors(self._leap, 2) + cost.counter(cover.shifts)
+        prices = {each: cost.xors(view) for each, view in views.items()}
+        self.cost += sum((prices.get(each, FREE) for each in cover.sets), FREE)
         if code.extension:
             purpose = "The parity of the whole word."
             kept, every = BitMatrix([1], 1), BitMatrix([(1 << frame.width) - 1], frame.width)
@@ -90,6 +106,11 @@ class ShiftingSyndrome(SetSyndromes):
         # The remainder sees the word moved up by the lanes that follow its body.
         self.places[: code.body] = (self.places[: code.body] - frame.slots) % code.parent_n
         self.places[code.body :] = code.parent_n
+        self.purpose = (
+            "The word's syndrome, and in each clock after it that of the word shifted cyclically once more."
+        )
+        if self._leap is not None:
+            self.purpose += f" Every {cover.shifts} clocks its positions are also multiplied by a constant."
 
     def build(self, m: Module, io: Any) -> None:
         remainder = place(m, "divider", self._remainder, i=io.i).o.remainder
@@ -97,6 +118,16 @@ class ShiftingSyndrome(SetSyndromes):
         if self._parity:
             first = Cat(first, Cat(remainder, place(m, "overall", self._parity, i=io.i).o.parity).xor())
         section(m, "The syndrome register.")
-        syndrome = signal(len(first), "syndrome")
-        m.d.sync += syndrome.eq(Mux(io.start, first, apply(m, self._shift, [syndrome], "shifted")))
-        drive(m, io, o=dict.fromkeys(self._names, syndrome))
+        syndrome, leaps = signal(len(first), "syndrome"), LOW
+        following = apply(m, self._shift, [syndrome], "shifted")
+        if self._leap is not None:
+            leaps = Counter(m, self._shifts, "shift", restart=io.start).last
+            following = Mux(leaps, apply(m, self._leap, [syndrome], "multiplied"), following)
+        m.d.sync += syndrome.eq(Mux(io.start, first, following))
+
+        section(m, "As each information set sees it.")
+        wait, seen = self.latency - SetSyndromes.latency, {}
+        for name, view in zip(self._names, self._views, strict=True):
+            value = syndrome if view is None else apply(m, view, [syndrome], f"{name}_checks")
+            seen[name] = delay(m, value, wait, name)
+        drive(m, io, o=seen, leaps=delay(m, leaps, wait, "leaps"))

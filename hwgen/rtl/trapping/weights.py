@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -76,7 +77,7 @@ class WeightTests(Design):
         narrow = [test.cap == 3 or root.bit_count() < 5 for test in self._tests]
         return luts + sum(1 if each else cost.WIDE_COMPARISON for each in narrow)
 
-    def _grouped(self) -> list[int]:
+    def grouped(self) -> list[int]:
         """The leaves, after every swap of two bits that saves LUTs."""
         leaves, price = self._leaves, self._price(self._leaves)
         swaps = [1 << a | 1 << b for a, b in combinations(range(self._bits), 2)]
@@ -88,7 +89,7 @@ class WeightTests(Design):
         return leaves
 
     def build(self, m: Module, io: Any) -> None:
-        levels = _levels(self._grouped())
+        levels = _levels(_grouped(self._bits, tuple(self._tests)))
         counts: dict[tuple[int, _Count], Value] = {}
 
         def total(depth: int, mask: int, test: Ball | _Count, name: str) -> Value:
@@ -115,6 +116,12 @@ class WeightTests(Design):
             distance = total(len(levels) - 1, levels[-1][0], test, f"distance{j}")
             passed.append(~exceeds(wire(m, distance, f"distance{j}", meaning), test.limit))
         m.d.comb += io.o.eq(register(m, Cat(passed), "passed"))
+
+
+@lru_cache(maxsize=8)
+def _grouped(bits: int, tests: tuple[Ball, ...]) -> list[int]:
+    """The images of one information set all have the same tests, so they share the search."""
+    return WeightTests(bits, tests).grouped()
 
 
 def _levels(leaves: list[int]) -> list[list[int]]:

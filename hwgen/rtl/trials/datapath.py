@@ -41,8 +41,9 @@ class TrialDecoder(Datapath):
     """
 
     def __init__(self, code: Code, options: Options, finder: Datapath, copies: int) -> None:
+        self.finder = finder
         self._rule = rule = Rule.of(code, options)
-        self._tried, self._copies, rounds = finder.taken, copies, 2**rule.ranks // copies
+        self._tried, self.copies, rounds = finder.taken, copies, 2**rule.ranks // copies
         self.taken = replace(Frame.of(code, options.width), bits=options.soft or 1)
         self.context, self.words = (
             Context.of(code.frames, options, Frame.of(code, options.width)),
@@ -64,7 +65,7 @@ class TrialDecoder(Datapath):
         self.purpose = f"The decoder without its bus: {self.summary}."
 
     def _plan_trials(self, finder: Datapath, rounds: int) -> None:
-        pipeline, rule, tried, copies = self.pipeline, self._rule, self._tried, self._copies
+        pipeline, rule, tried, copies = self.pipeline, self._rule, self._tried, self.copies
         self._patterns: Patterns = ErasurePatterns(tried, copies)
         sorter = Sorter(replace(self.taken, bits=rule.doubt_bits), rule.ranks) if rule.is_soft else 0
         pipeline.add("sorter", sorter)
@@ -119,7 +120,7 @@ class TrialDecoder(Datapath):
         section(m, "The trials of a round.")
         valid, last, takes, context = self._test_frame(m, io, timer, rounds)
         trials = []
-        for copy in range(self._copies):
+        for copy in range(self.copies):
             word = register(m, store.hard ^ flips[copy], f"test_word{copy}", when=takes)
             inputs = {"i": Beats(valid, last, word), "i_context": context, "flips": late_flips[copy]}
             trials.append(place(m, f"trial{copy}", self._trial, doubts=store.late_doubts, **inputs))

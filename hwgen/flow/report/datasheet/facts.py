@@ -67,7 +67,7 @@ def _finder(datapath: Datapath | None) -> Datapath | None:
 
 def _formulas(datapath: Datapath | None) -> dict[str, int] | None:
     datapath = _finder(datapath)
-    datapath = datapath._trial._finder if isinstance(datapath, TrialDecoder) else datapath
+    datapath = datapath.finder if isinstance(datapath, TrialDecoder) else datapath
     if not (isinstance(datapath, AlgebraicDecoder) and (computation := datapath.recipe.computation).formulas):
         return None
     return {
@@ -83,7 +83,7 @@ def _blocks(datapath: Datapath) -> list[dict[str, Any]]:
     pipeline, lists_errors = datapath.pipeline, isinstance(datapath, ErrorList)
     shown = {INPUT: SOURCE} | {name: name.rstrip(digits) for name in pipeline.designs}
     finder = _finder(datapath)
-    copies = {"trial": finder._copies} if isinstance(finder, TrialDecoder) else {}  # side by side
+    copies = {"trial": finder.copies} if isinstance(finder, TrialDecoder) else {}  # side by side
     blocks: list[dict[str, Any]] = []
     for title, group in groupby(pipeline.designs, shown.get):
         names = list(group)
