@@ -5,6 +5,9 @@ D. Chase, "A class of algorithms for decoding block codes with channel measureme
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -14,9 +17,10 @@ from hwgen.codes import Code
 from hwgen.codes.code import deinterleaved
 from hwgen.interface.options import OPTIONS
 from hwgen.model.decoder import Decoded, decode, of_frames
-from hwgen.model.solver import TIME_LIMIT
+from hwgen.model.solver import TIME_LIMIT, Flags
 
-_CHUNK_BITS = 1 << 20  # of the test words that are decoded at a time
+_CHUNK_BITS = 1 << 21  # of the test patterns that are held at a time
+_NONE = 1 << 40  # above every metric
 
 
 def decode_soft(
@@ -40,21 +44,53 @@ def decode_soft(
     given = _soft_values(values, soft)
     word, hard = code.words_of(given < 0, mode)
     reliability = deinterleaved(np.where(given < 0, ~given, given), code.interleave).reshape(-1, word.n)
-    best, trials = hard.reshape(-1, word.n).copy(), 2 ** min(chase, word.n)
+    best = hard.reshape(-1, word.n).copy()
     failed, timed_out = np.zeros((2, len(best)), bool)
-    size = max(_CHUNK_BITS // (trials * word.n), 1)
-    for start in range(0, len(best), size):
+    size = max(_CHUNK_BITS // (2**chase * word.n), 1)
+    bounded = partial(decode, word, method=method, form=form, time_limit=time_limit)
+    for start in range(0, len(best) or 1, size):  # an empty batch has its arguments checked too
         part = slice(start, start + size)
-        flips = trial_flips(reliability[part], chase)
-        found = decode(word, best[part, None] ^ flips, None, method, form, time_limit)
-        metrics = ((found.words ^ best[part, None]) * (2 * reliability[part, None] + 1)).sum(axis=2)
-        winners = np.where(found.failed, np.iinfo(np.int64).max, metrics).argmin(axis=1)
-        # A trial that ran out of time may have been the best, so its word has no answer.
-        timed_out[part] = found.timed_out.any(axis=1)
-        failed[part] = found.failed.all(axis=1) | timed_out[part]
-        best[part] = np.where(failed[part, None], best[part], found.words[np.arange(len(winners)), winners])
+        best[part], failed[part], timed_out[part] = _chase(
+            bounded, word.d, best[part], reliability[part], chase
+        )
     decoded = best.reshape(hard.shape)
     return of_frames(decoded, failed, np.count_nonzero(decoded != hard, axis=-1), timed_out)
+
+
+def _chase(
+    bounded: Callable[[Array], Decoded], d: int, hard: Array, reliability: Array, chase: int
+) -> tuple[Array, Flags, Flags]:
+    """The best codewords, the failures and the time-outs.
+
+    The trials run in order, twice as many in each round. A word leaves once no codeword can beat its best.
+    """
+    weights, flips = 2 * reliability + 1, trial_flips(reliability, chase)
+    best, least, late = hard.copy(), np.full(len(hard), _NONE), np.zeros(len(hard), bool)
+    rows, done = np.arange(len(hard)), 0
+    while not done or (len(rows) and done < flips.shape[1]):
+        trials = slice(done, 2 * done or 1)
+        found = bounded(hard[rows, None] ^ flips[rows, trials])
+        metrics = np.einsum("wtn,wn->wt", found.words ^ hard[rows, None], weights[rows])
+        metrics[found.failed] = _NONE
+        (better,) = np.nonzero(metrics.min(axis=1) < least[rows])
+        winners, improved = metrics[better].argmin(axis=1), rows[better]
+        best[improved], least[improved] = found.words[better, winners], metrics[better, winners]
+        # A trial that ran out of time may have been the best, so its word has no answer.
+        late[rows] = found.timed_out.any(axis=1)
+        leaves = late[rows]
+        leaves[better] |= least[improved] <= _least_rival(d, (best ^ hard)[improved], weights[improved])
+        rows, done = rows[~leaves], trials.stop
+    return np.where(late[:, None], hard, best), late | (least == _NONE), late
+
+
+def _least_rival(d: int, errors: Array, weights: Array) -> Array:
+    """A bound below the metric of every other codeword (Taipale and Pursley, 1991).
+
+    It differs from this one in d places, so from the hard decision in d - |errors| places outside `errors`.
+    """
+    lightest = np.sort(np.where(errors, _NONE, weights), axis=1)[:, :d]
+    needed = np.arange(lightest.shape[1]) < d - errors.sum(axis=1, keepdims=True)
+    return np.asarray(lightest.sum(axis=1, where=needed))
 
 
 def trial_flips(reliability: Array, chase: int) -> Array:
@@ -67,7 +103,7 @@ def trial_flips(reliability: Array, chase: int) -> Array:
     return flips
 
 
-def check_soft(code: Code, soft: int, chase: int) -> None:
+def check_soft(code: Code, soft: int | None, chase: int | None) -> None:
     """Refuse soft decisions that are out of range, or for a code that is not binary."""
     for name, value in ("soft", soft), ("chase", chase):
         if value is None:
