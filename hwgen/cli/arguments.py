@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, BinaryIO
 
@@ -13,6 +13,9 @@ from hwgen.interface.options import OPTIONS, Option, Options
 
 if TYPE_CHECKING:
     from hwgen.codes import Code
+
+SOFT = ("soft", "chase")
+"""The hardware options that the model takes too."""
 
 # Values stay text here: `load` reads them, as it reads those of a code file.
 _CODE_OPTIONS = {
@@ -68,29 +71,35 @@ def code_from(args: argparse.Namespace) -> Code:
 
 
 def add_hardware_arguments(
-    parser: argparse.ArgumentParser, title: str = "hardware options (the first choice is the default)"
-) -> None:
+    parser: argparse.ArgumentParser,
+    title: str = "hardware options (the first choice is the default)",
+    keys: Collection[str] = OPTIONS,
+) -> Any:
+    """Returns their group."""
     group = parser.add_argument_group(title)
-    for option in OPTIONS.values():
+    for option in map(OPTIONS.__getitem__, keys):
         settings: dict[str, Any] = {"type": int, "metavar": option.metavar}
         if isinstance(option.default, bool):
             settings = {"action": argparse.BooleanOptionalAction}
         elif option.choices:
             settings = {"choices": option.choices}
         group.add_argument(option.flag, help=option.help, **settings)
+    return group
 
 
 def options_from(args: argparse.Namespace) -> Options:
     return Options(**given_options(args))
 
 
-def given_options(args: argparse.Namespace) -> dict[str, Any]:
-    """The hardware options of the command line, over those of a code file."""
+def given_options(args: argparse.Namespace, keys: Collection[str] = OPTIONS) -> dict[str, Any]:
+    """These hardware options of the command line, over those of a code file."""
     from hwgen.codes.codefile import is_code_file, read_code_file
 
     stored = read_code_file(args.code).hardware if is_code_file(args.code) else {}
-    chosen = {key: _stored_value(OPTIONS[key], value, f"{args.code}: {key}") for key, value in stored.items()}
-    return chosen | {key: value for key in OPTIONS if (value := getattr(args, key)) is not None}
+    chosen = {
+        key: _stored_value(OPTIONS[key], stored[key], f"{args.code}: {key}") for key in keys if key in stored
+    }
+    return chosen | {key: value for key in keys if (value := getattr(args, key)) is not None}
 
 
 def add_target_argument(parser: argparse.ArgumentParser) -> None:

@@ -12,7 +12,16 @@ from contextlib import suppress
 from itertools import starmap
 from typing import TYPE_CHECKING, Any
 
-from hwgen.cli.arguments import add_code_arguments, at_least, code_from, opened_input
+from hwgen._errors import InputError
+from hwgen.cli.arguments import (
+    SOFT,
+    add_code_arguments,
+    add_hardware_arguments,
+    at_least,
+    code_from,
+    given_options,
+    opened_input,
+)
 from hwgen.interface.options import FORMS
 
 if TYPE_CHECKING:
@@ -49,6 +58,10 @@ def register(subparsers: Any) -> None:
         choices=("word", "message", "errors"),
         default="word",
         help="what to write; errors is the word received less the word decoded",
+    )
+    soft = add_hardware_arguments(decode, "soft decisions, as decimal numbers or signed --binary bytes", SOFT)
+    soft.add_argument(
+        "--hard", action="store_true", help="read bits, though the code file has soft and chase"
     )
     decode.set_defaults(handler=_decode)
 
@@ -94,18 +107,22 @@ def _encode(args: argparse.Namespace) -> int:
 def _decode(args: argparse.Namespace) -> int:
     import numpy as np
 
-    from hwgen.model import choose_method, decode
+    from hwgen.model import choose_method, decode, decode_soft
     from hwgen.model.solver import TIME_LIMIT
 
     code = code_from(args)
-    reader, write = _reader(args, code, messages=False), _writer(args, code)
+    soft = _soft_options(args, code)
+    reader, write = _reader(args, code, messages=False, bits=soft.get("soft")), _writer(args, code)
     choose_method(code.word(mode=args.mode), args.method, args.form)  # refuse a bad one before any input
     tally = Counter[str]()
+    how = {key: getattr(args, key) for key in ("method", "form", "mode")}
+    how["time_limit"] = args.time_limit or TIME_LIMIT
 
     def decoded(frames: Array, erased: Flags) -> bytes:
-        result = decode(
-            code, frames, erased, args.method, args.form, args.time_limit or TIME_LIMIT, args.mode
-        )
+        if soft:
+            result, frames = decode_soft(code, frames, **soft, **how), (frames < 0).astype(np.int64)
+        else:
+            result = decode(code, frames, erased, **how)
         tally.update(
             total=len(frames),
             whole=int((~erased.any(axis=1)).sum()),
@@ -121,10 +138,11 @@ def _decode(args: argparse.Namespace) -> int:
     _convert(args, code, reader, decoded)
     total, failures, late = tally["total"], tally["failed"], tally["late"]
     warn = logging.getLogger(__name__).warning
+    kept = "left as hard decisions" if soft else "unchanged"
     said = (
-        "words {} and are unchanged"
+        f"words {{}} and are {kept}"
         if code.interleave == 1
-        else "frames have a word that {} and is unchanged"
+        else f"frames have a word that {{}} and is {kept}"
     )
     if failures and not args.json:
         warn(f"{failures} of {total} {said.format('failed')}; --json shows which")
@@ -132,10 +150,23 @@ def _decode(args: argparse.Namespace) -> int:
         warn(f"{late} of {total} {said.format('timed out')}; a longer --time-limit may decode them")
     if 2 * failures > total and len(code.modes) > 1 and not args.mode:
         warn(f"most words failed in the strongest mode, {code.modes[-1]}: if theirs is another, give --mode")
+    elif 2 * failures > total and soft:
+        warn("most words failed: check the code, and that a negative value stands for a 1")
     # `identify` leaves out a line with an erasure, but cannot take a word out of a stream.
     elif 2 * failures > total and tally["whole"] >= (total if reader.stride else 1):
         warn(f"most words failed, so they may be of another code: to find it, {_identify(args, reader)}")
     return 0
+
+
+def _soft_options(args: argparse.Namespace, code: Code) -> dict[str, Any]:
+    """`soft` and `chase`, or nothing for hard decisions."""
+    from hwgen.model.chase import check_soft
+
+    if args.hard and (args.soft, args.chase) != (None, None):
+        raise InputError("--hard does not go with --soft or --chase: drop one")
+    if given := {} if args.hard else given_options(args, SOFT):
+        check_soft(code, given.get("soft"), given.get("chase"))
+    return given
 
 
 def _status(result: Decoded, changed: Flags) -> dict[str, list[Any]]:
@@ -167,11 +198,12 @@ def _is_piped(args: argparse.Namespace) -> bool:
     return args.file in (None, "-")
 
 
-def _reader(args: argparse.Namespace, code: Code, messages: bool) -> Reader:
-    from hwgen.codes.words import Reader, Shape
+def _reader(args: argparse.Namespace, code: Code, messages: bool, bits: int | None = None) -> Reader:
+    from hwgen.codes.words import Reader, Shape, SoftReader
 
     source = "standard input" if _is_piped(args) else args.file
-    return Reader(Shape.of(code, messages=messages, mode=args.mode), source, args.radix)
+    shape = Shape.of(code, messages=messages, mode=args.mode)
+    return SoftReader(shape, source, bits) if bits else Reader(shape, source, args.radix)
 
 
 def _convert(

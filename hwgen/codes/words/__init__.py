@@ -5,6 +5,7 @@ from hwgen.codes.words.counting import hex_counts
 from hwgen.codes.words.frames import Frames, read_frames
 from hwgen.codes.words.packing import Shape, format_binary, padding_bit
 from hwgen.codes.words.reader import Reader
+from hwgen.codes.words.soft import SoftReader
 from hwgen.codes.words.writer import format_json, format_text
 
 __all__ = [
@@ -12,6 +13,7 @@ __all__ = [
     "Frames",
     "Reader",
     "Shape",
+    "SoftReader",
     "by_length",
     "format_binary",
     "format_json",

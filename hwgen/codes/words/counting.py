@@ -14,7 +14,7 @@ from hwgen.codes.text import Source
 from hwgen.codes.words.packing import Shape
 
 _DIGIT_BITS = 4
-_UNCLOSED = re.compile(r"[\[{][^\[\]{};]*$")  # a semicolon ends a row in MATLAB
+UNCLOSED = re.compile(r"[\[{][^\[\]{};]*$")  # a semicolon ends a row in MATLAB
 
 
 def symbols_in(line: Line, longest: Shape, base: int | None) -> int:
@@ -43,7 +43,7 @@ def doubting_lengths(lines: Iterable[Line], head: Sequence[Line], source: Source
             source.warn(
                 "cells", f"{doubt}: if a symbol is missing, write it, or ? for an erasure", line.number
             )
-        if line.cells and _UNCLOSED.search(line.text):
+        if line.cells and UNCLOSED.search(line.text):
             doubt = "the bracket is still open, but the line is read as a whole frame"
             source.warn("bracket", f"{doubt}: if the frame goes on, join its lines", line.number)
         yield line

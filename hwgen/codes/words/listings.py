@@ -186,9 +186,8 @@ def is_array(head: Sequence[Line]) -> bool:
     return bool(_ARRAY.match(head[0].text)) and any("{" in line.text for line in head[:2])
 
 
-def array(lines: Iterable[Line]) -> Iterator[Line]:
-    """The lines of arrays, each cut after every closing brace."""
-    is_printed = False
+def array(lines: Iterable[Line], is_printed: bool = False) -> Iterator[Line]:
+    """The lines of arrays, each cut after every closing brace. In a printed one, brackets count as braces."""
     for line in lines:
         is_printed = is_printed or bool(PRINTED_ARRAY.search(line.text))
         if not _ARRAY_LENGTH.fullmatch(line.text):

@@ -201,7 +201,7 @@ def cut(chunks: Iterable[bytes], longest: Shape, source: Source) -> Iterator[Arr
     _whole_bits(longest.q)
     shape = longest.of_size()
     count, left, first, proven = 0, b"", b"", False
-    for data in _regrouped(chunks, shape.size * shape.batch):
+    for data in regrouped(chunks, shape.size * shape.batch):
         words, wrong = unpack(data, shape)
         if wrong.any():
             warn_of_padding(shape, source, f"{shape.noun} {count + wrong.argmax() + 1}")
@@ -263,7 +263,7 @@ def warn_of_padding(shape: Shape, source: Source, which: str) -> None:
     )
 
 
-def _regrouped(chunks: Iterable[bytes], size: int) -> Iterator[bytes]:
+def regrouped(chunks: Iterable[bytes], size: int) -> Iterator[bytes]:
     """The same bytes, `size` at a time but for the last."""
     held = bytearray()
     try:
