@@ -17,8 +17,9 @@ from hwgen._errors import InputError
 from hwgen.cli import main
 from hwgen.flow.studies import curve as curves
 from hwgen.flow.studies.bursts import Bursts
-from hwgen.flow.studies.channel import Channel, Tally
+from hwgen.flow.studies.channel import Channel
 from hwgen.flow.studies.curve import curve
+from hwgen.flow.studies.tally import Tally
 
 
 @pytest.mark.parametrize(

@@ -5,13 +5,14 @@ from __future__ import annotations
 import argparse
 import json
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hwgen._errors import InputError, ToolError
 from hwgen.cli.arguments import (
+    SOFT,
     add_code_arguments,
     add_hardware_arguments,
     add_target_argument,
@@ -47,12 +48,14 @@ def register(subparsers: Any) -> None:
     curve = add("curve", _curve, "simulate and plot error rates on a noisy channel, beside the theory")
     curve.add_argument(
         "--p",
-        type=_chances,
+        type=_numbers("1e-3,0.01"),
         metavar="LIST",
         help="the channel's error rates (default: nine that suit the code)",
     )
     curve.add_argument(
-        "--channel", choices=("symbol", "bit", "burst"), help="what it spoils (default symbol)"
+        "--channel",
+        choices=("symbol", "bit", "burst", "awgn"),
+        help="what it spoils, or awgn for BPSK with Gaussian noise (default symbol)",
     )
     curve.add_argument(
         "--burst", type=float, metavar="B", help="choose bursts, of B symbols on average (default 8)"
@@ -65,13 +68,30 @@ def register(subparsers: Any) -> None:
     )
     curve.add_argument("--words", type=at_least(1), metavar="N", help="at each rate (default: to suit it)")
     curve.add_argument("--seed", type=at_least(0), default=1, metavar="S", help="which noise (default 1)")
+    awgn = add_hardware_arguments(curve, "options that choose --channel awgn", SOFT)
+    awgn.add_argument(
+        "--ebn0",
+        type=_numbers("3,4.5"),
+        metavar="LIST",
+        help="Eb/N0 in dB, as in 3,4.5 or --ebn0=-1,0 (default: about nine that suit the code)",
+    )
+    awgn.add_argument(
+        "--scale",
+        type=float,
+        metavar="A",
+        help="a sample y of +1 or -1 plus noise becomes floor(A * y) (default: 6 for --soft 4)",
+    )
+    awgn.add_argument("--no-ml", dest="ml", action="store_false", help="leave maximum likelihood out")
 
 
-def _chances(text: str) -> list[float]:
-    try:
-        return [float(each) for each in text.replace(",", " ").split()]
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"give numbers such as 1e-3,0.01, not {text!r}") from None
+def _numbers(example: str) -> Callable[[str], list[float]]:
+    def parse(text: str) -> list[float]:
+        try:
+            return [float(each) for each in text.replace(",", " ").split()]
+        except ValueError:
+            raise argparse.ArgumentTypeError(f"give numbers such as {example}, not {text!r}") from None
+
+    return parse
 
 
 def _curve(args: argparse.Namespace) -> int:
@@ -79,10 +99,12 @@ def _curve(args: argparse.Namespace) -> int:
 
     code = code_from(args)
     folder = _folder(args, code, Curve)
+    keys = ("words", "channel", "burst", "length", "mode", "seed", "ebn0", "scale", "ml", *SOFT)
+    settings = {key: getattr(args, key) for key in keys}
+    # A code file's soft decisions give way to the options of another channel.
+    if args.channel == "awgn" or (args.channel, args.p, args.burst) == (None, None, None):
+        settings |= given_options(args, SOFT)
     with _executor(args.jobs) as executor:
-        settings = {
-            key: getattr(args, key) for key in ("words", "channel", "burst", "length", "mode", "seed")
-        }
         found = curve(code, args.p, **settings, executor=executor)
     _show(args, found, folder)
     return 0

@@ -1,26 +1,29 @@
-"""A channel under a code: its noise, its error rates in theory, and the count of what it did."""
+"""A channel that spoils symbols, under a code: its noise, its error rates in theory, and their table."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import expm1, log1p, sqrt
 from numbers import Real
-from statistics import NormalDist
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
+from hwgen import model
 from hwgen._errors import InputError
 from hwgen.algebra.field import Array
 from hwgen.codes import Code, error_rates
-from hwgen.codes.code import deinterleaved
 from hwgen.codes.spectrum import Spectrum, spectrum
 from hwgen.flow.studies.bursts import Bursts
-from hwgen.model import Decoded
+from hwgen.flow.studies.study import check_numbers, columns
+from hwgen.flow.studies.tally import Tally, tally
 
 BURST, MAX_BURST = 8, 10**6  # symbols, on average
-_Z = NormalDist().inv_cdf(0.975)
+POINTS = 9
+_FIGURES = ("wer", "wer_low", "wer_high", "wer_theory", "ber", "ber_low", "ber_high", "ber_theory")
+_OF_FRAMES = {"fer": "FER", "depth_1_wer_theory": "depth 1"}
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,7 @@ class Channel:
 
     def __post_init__(self) -> None:
         if self.kind not in ("symbol", "bit", "burst"):
-            raise InputError(f"there is no channel {self.kind!r}: choose symbol, bit or burst")
+            raise InputError(f"there is no channel {self.kind!r}: choose symbol, bit, burst or awgn")
         if not (isinstance(self.burst, Real) and 1 <= float(self.burst) <= MAX_BURST):
             raise InputError(f"--burst takes a mean length from 1 to {MAX_BURST:,}, not {self.burst!r}")
         if self.kind == "bit" and self.code.field.p != 2:
@@ -134,72 +137,73 @@ class Channel:
         added = error_rates.miscorrection(code, self._weights, radius, chance).symbols * share
         return error_rates.more_than(radius, code.n, chance), left + added
 
+    def points(self, given: Iterable[float] | None, rarest: float) -> list[float]:
+        """By default, from the chance that gives the `rarest` word errors to where most words are lost."""
+        if given is not None:
+            return check_numbers("p", given, "chances", "0.01,0.02", self.LEAST, self.worst)
+        low, high = (self.chance_for(rate) for rate in (rarest, 0.8))
+        return sorted({min(float(f"{each:.3g}"), self.worst) for each in np.geomspace(low, high, POINTS)})
+
+    def tallies(
+        self, code: Code, sent: Array, mode: int | None, p: float, random: np.random.Generator
+    ) -> list[Tally]:
+        """Send these frames of `code`, and count the errors at each of the `radii`."""
+        received = self.spoil(sent, p, random)
+        decoded = model.decode(code, received, mode=mode)
+        return [tally(code, sent, received, decoded, radius) for radius in self.radii]
+
+    def row(self, p: float, tallies: list[Tally]) -> dict[str, Any]:
+        own = tallies[0]
+        row: dict[str, Any] = {"p": p, "words": own.words, "word_errors": own.word_errors}
+        row |= {"miscorrections": own.miscorrections, "bit_errors": own.bit_errors}
+        for prefix, radius, counts in (("", self.code.t, own), ("bch_", self.bch, tallies[-1])):
+            row[f"{prefix}t"] = radius
+            figures: Iterable[float | None] = [None] * len(_FIGURES)
+            if radius is not None:
+                wer, ber = self.theory(p, radius)
+                figures = (
+                    *counts.word_rate(self.depth),
+                    wer,
+                    *counts.bit_rate(self.word_bits, self.depth),
+                    ber,
+                )
+            row |= {prefix + key: value for key, value in zip(_FIGURES, figures, strict=True)}
+        row["ber_theory_exact"] = self.exact
+        if self.depth > 1:
+            row |= {"frames": own.words // self.depth, "frame_errors": own.frame_errors}
+            row |= zip(("fer", "fer_low", "fer_high"), own.frame_rate(self.depth), strict=True)
+            if self.has_bursts:
+                row["depth_1_wer_theory"] = replace(self, depth=1).word_error_rate(p)
+        return row
+
+    def describe(self, rows: list[dict[str, Any]]) -> list[str]:
+        gains = len(self.radii) > 1
+        titles = ["p", "words", "wrong", "WER", "95% interval", "theory", self.rate_name, "theory"]
+        more = {"bch_wer": "BCH WER", "bch_wer_theory": "theory"} if gains else {}
+        more |= {key: title for key, title in _OF_FRAMES.items() if key in rows[0]}
+        table = [[*titles, *more.values()]]
+        for row in rows:
+            keys = ["wer_theory", "ber", "ber_theory", *more]
+            counts = [f"{row['p']:.4g}", str(row["words"]), str(row["word_errors"]), f"{row['wer']:.2e}"]
+            interval = f"{row['wer_low']:.2e} {row['wer_high']:.2e}"
+            table.append([*counts, interval, *(f"{row[key]:.2e}" for key in keys)])
+        lines = [self.code.describe()[0], f"on the {self.name}", *columns(table)]
+        if self.depth > 1:
+            lines.append(f"FER: the share of frames with a wrong word among their {self.depth}")
+            lines += ["depth 1: the WER in theory with no interleaving"] * self.has_bursts
+        if gains:
+            lines.append(f"BCH: decoding to the BCH bound only, which corrects {self.radii[1]}")
+        elif self.bch is not None:
+            lines.append("the BCH bound reaches this radius, so decoding to it gives the same curve")
+        if self.has_bursts:
+            lines.append(f"the theory's {self.rate_name} leaves out what miscorrections add")
+        elif not self.exact:
+            lines.append(f"the theory's {self.rate_name} counts miscorrections by an estimate")
+        return lines
+
     def _symbol_chance(self, p: float) -> float:
         return -expm1(self._draws * log1p(-p))
 
     @cached_property
     def _weights(self) -> Spectrum:
         return spectrum(self.code)
-
-
-class Rate(NamedTuple):
-    """A measured rate, and its 95% confidence interval."""
-
-    value: float
-    low: float
-    high: float
-
-
-class Tally(NamedTuple):
-    """Counts that add up over batches.
-
-    `squares` sums the square of each frame's wrong bits, and `word_squares` that of its wrong words.
-    """
-
-    words: int
-    word_errors: int
-    miscorrections: int
-    bit_errors: int
-    squares: int
-    word_squares: int = 0
-    frame_errors: int = 0
-
-    def frame_rate(self, depth: int) -> Rate:
-        return _wilson(self.frame_errors * depth / self.words, self.words // depth)
-
-    def word_rate(self, depth: int = 1) -> Rate:
-        if depth == 1:
-            return _wilson(self.word_errors / self.words, self.words)
-        return _clumped(self.word_errors, self.word_squares, self.words // depth, depth)
-
-    def bit_rate(self, word_bits: int, depth: int = 1) -> Rate:
-        return _clumped(self.bit_errors, self.squares, self.words // depth, word_bits * depth)
-
-
-def tally(code: Code, sent: Array, received: Array, decoded: Decoded, radius: int) -> Tally:
-    """What a decoder of this radius, t or less, would have done: it fails where more was corrected."""
-    sent, received, words = (deinterleaved(each, code.interleave) for each in (sent, received, decoded.words))
-    accepted = ~decoded.word_failed & (decoded.word_corrections <= radius)
-    out = np.where(accepted[..., None], words, received)
-    bits = (np.bitwise_count(out ^ sent) if code.field.p == 2 else out != sent).sum(axis=-1, dtype=np.int64)
-    wrong = bits > 0
-    counts = wrong, wrong & accepted, bits, bits.sum(axis=1) ** 2, wrong.sum(axis=1) ** 2, wrong.any(axis=1)
-    return Tally(wrong.size, *(int(each.sum()) for each in counts))
-
-
-def _clumped(errors: int, squares: int, frames: int, size: int) -> Rate:
-    """Errors in a frame's `size` parts come in clumps, so they count as trials that vary as much."""
-    rate = errors / (frames * size)
-    variance = (squares * frames - errors**2) / (frames * size) ** 2
-    return _wilson(rate, frames * (min(rate * (1 - rate) / variance, size) if variance else 1))
-
-
-def _wilson(rate: float, trials: float) -> Rate:
-    """Wilson's interval with the continuity correction, without which a few events give too narrow a one."""
-    pull = _Z**2 / trials
-
-    def scaled_end(share: float) -> float:
-        return share + pull / 2 + sqrt(pull * share * (1 - share) + pull**2 / 4)
-
-    less, more = max(rate - 0.5 / trials, 0), min(rate + 0.5 / trials, 1)
-    return Rate(rate, less**2 / scaled_end(less), 1.0 if more == 1 else scaled_end(more) / (1 + pull))

@@ -5,9 +5,9 @@ from __future__ import annotations
 import logging
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import lru_cache
 from math import ceil
-from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -19,8 +19,10 @@ from hwgen._progress import Throttle
 from hwgen.codes import Code
 from hwgen.codes.notation import format_range
 from hwgen.flow import jobs
-from hwgen.flow.studies.channel import BURST, Channel, Tally, tally
-from hwgen.flow.studies.study import Study, check_count, columns, portable, rebuilt
+from hwgen.flow.studies.awgn import Awgn
+from hwgen.flow.studies.channel import BURST, Channel
+from hwgen.flow.studies.study import Study, check_count, portable, rebuilt
+from hwgen.flow.studies.tally import Tally
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,13 +30,11 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 MAX_WORDS = 10**12
-_POINTS = 9
 _ERRORS = 1000  # the word errors that a point should expect
+_FEWEST_ERRORS = 20  # at the quietest of the default points
 _POINT_SYMBOLS, _TASK_SYMBOLS = 1 << 24, 1 << 17
 _SLOW_WORDS, _SLOW_TASK = 200, 10  # the same for the quadratic method, which takes a word at a time
 _FEW_TASKS = 32  # so few are done before more processes would have started
-_FIGURES = ("wer", "wer_low", "wer_high", "wer_theory", "ber", "ber_low", "ber_high", "ber_theory")
-_OF_FRAMES = {"fer": "FER", "depth_1_wer_theory": "depth 1"}
 
 
 class _Setup(NamedTuple):
@@ -45,48 +45,34 @@ class _Setup(NamedTuple):
     burst: float
     length: int | None
     mode: int | None
+    soft: int | None
+    chase: int | None
+    scale: float | None
+    ml: bool
 
-    def channel(self) -> Channel:
+    def channel(self) -> Channel | Awgn:
         code = rebuilt(self.spec)
-        return Channel(code.word(self.length, self.mode), self.kind, self.burst, code.interleave)
+        word = code.word(self.length, self.mode)
+        if self.kind == "awgn":
+            return Awgn(word, code.interleave, self.soft, self.chase, self.scale, self.ml)
+        return Channel(word, self.kind, self.burst, code.interleave)
 
 
 @dataclass(frozen=True)
 class Curve(Study):
-    """Error rates, with a row for each error probability of the channel."""
+    """Error rates, with a row for each error probability of the channel, or for each Eb/N0."""
 
-    _channel: Channel
+    _channel: Channel | Awgn
     _stem = "curve"
 
     def _plot(self) -> Figure:
-        from hwgen.flow.studies.plots import plot_curve
+        from hwgen.flow.studies.plots import plot_awgn, plot_curve
 
-        return plot_curve(self._channel, self.rows)
+        link = self._channel
+        return plot_awgn(link, self.rows) if isinstance(link, Awgn) else plot_curve(link, self.rows)
 
     def _describe(self) -> list[str]:
-        channel, gains = self._channel, len(self._channel.radii) > 1
-        titles = ["p", "words", "wrong", "WER", "95% interval", "theory", channel.rate_name, "theory"]
-        more = {"bch_wer": "BCH WER", "bch_wer_theory": "theory"} if gains else {}
-        more |= {key: title for key, title in _OF_FRAMES.items() if key in self.rows[0]}
-        table = [[*titles, *more.values()]]
-        for row in self.rows:
-            keys = ["wer_theory", "ber", "ber_theory", *more]
-            counts = [f"{row['p']:.4g}", str(row["words"]), str(row["word_errors"]), f"{row['wer']:.2e}"]
-            interval = f"{row['wer_low']:.2e} {row['wer_high']:.2e}"
-            table.append([*counts, interval, *(f"{row[key]:.2e}" for key in keys)])
-        lines = [channel.code.describe()[0], f"on the {channel.name}", *columns(table)]
-        if channel.depth > 1:
-            lines.append(f"FER: the share of frames with a wrong word among their {channel.depth}")
-            lines += ["depth 1: the WER in theory with no interleaving"] * channel.has_bursts
-        if gains:
-            lines.append(f"BCH: decoding to the BCH bound only, which corrects {channel.radii[1]}")
-        elif channel.bch is not None:
-            lines.append("the BCH bound reaches this radius, so decoding to it gives the same curve")
-        if channel.has_bursts:
-            lines.append(f"the theory's {channel.rate_name} leaves out what miscorrections add")
-        elif not channel.exact:
-            lines.append(f"the theory's {channel.rate_name} counts miscorrections by an estimate")
-        return lines
+        return self._channel.describe(self.rows)
 
 
 def curve(
@@ -100,10 +86,17 @@ def curve(
     burst: float | None = None,
     length: int | None = None,
     mode: int | None = None,
+    ebn0: Iterable[float] | None = None,
+    soft: int | None = None,
+    chase: int | None = None,
+    scale: float | None = None,
+    ml: bool = True,
 ) -> Curve:
     """Send random codewords through a channel that spoils each symbol, or each "bit", with chance `p`.
 
     On the "burst" channel, which a mean length `burst` also chooses, the spoiled symbols come in runs.
+    On the "awgn" channel the points are `ebn0`, in dB. Hard decisions are compared there with `decode_soft`
+    on the samples times `scale`, and with maximum likelihood if `ml` is true and the code is small enough.
     Where a code has several, each word has this `length` and `mode`: by default the longest and strongest.
     By default the chances span what can be measured, and each takes the `words` that suit it. A long
     job runs on `executor`, or else on a process for each processor. The rows do not depend on which.
@@ -113,16 +106,18 @@ def curve(
         check_count("words", words)
         if words > MAX_WORDS:
             raise LimitError(f"--words {words} is past the limit of {MAX_WORDS:,}")
-    if burst is not None and channel not in (None, "burst"):
-        raise InputError(f"--burst is for --channel burst, and the {channel} channel has none: drop one")
     if length is not None:
         _check_length(code, length, mode)
-    kind = channel or ("symbol" if burst is None else "burst")
-    setup = _Setup(portable(code), kind, BURST if burst is None else burst, length, mode)
+    gaussian = {"ebn0": ebn0, "soft": soft, "chase": chase, "scale": scale, "no-ml": None if ml else True}
+    kind = _kind(channel, {"burst": {"burst": burst}, "awgn": gaussian})
+    if kind == "awgn" and p is not None:
+        raise InputError("--p is not for --channel awgn, whose points are Eb/N0 in dB: give --ebn0 instead")
+    burst = BURST if burst is None else burst
+    setup = _Setup(portable(code), kind, burst, length, mode, soft, chase, scale, bool(ml))
     link = setup.channel()
-    chances = None if p is None else _checked(p, link)
     slow = model.choose_method(link.code) == "quadratic"  # which also finds the formulas, once for all
     most = words or (_SLOW_WORDS if slow else max(_POINT_SYMBOLS // link.code.n, 1))
+    points = link.points(ebn0 if kind == "awgn" else p, min(_FEWEST_ERRORS / most, 0.05))
 
     def in_whole_frames(count: int) -> int:
         return link.depth * ceil_div(count, link.depth)
@@ -133,7 +128,7 @@ def curve(
         each: in_whole_frames(
             words or min(most, ceil(_ERRORS / max(link.word_error_rate(each), 1 / MAX_WORDS)))
         )
-        for each in chances or _spread(link, most)
+        for each in points
     }
     tasks = sum(ceil_div(size, batch) for size in sizes.values())
 
@@ -142,16 +137,27 @@ def curve(
             yield from ((each, start, min(batch, size - start)) for start in range(0, size, batch))
 
     log.info("simulating %s words of %s", f"{sum(sizes.values()):,}", code.name)
-    totals = {each: np.zeros((len(link.radii), len(Tally._fields)), object) for each in sizes}
-    arguments = ((setup, link.radii, seed, *each) for each in batches())
+    totals: dict[float, Any] = dict.fromkeys(sizes, 0)
+    arguments = ((setup, seed, *each) for each in batches())
     with jobs.submitted(_simulate, arguments, executor, tasks if tasks > _FEW_TASKS else 1) as futures:
         throttle = Throttle()
         for done, (future, (each, *_)) in enumerate(zip(futures, batches(), strict=True)):
-            totals[each] += future.result()
+            totals[each] += np.array(future.result(), object)
             if throttle.due():
                 log.info("%d%% done", 100 * done // tasks)
-    rows = [_row(link, each, [Tally(*map(int, row)) for row in total]) for each, total in totals.items()]
+    rows = [link.row(each, [Tally(*map(int, row)) for row in total]) for each, total in totals.items()]
     return Curve(code, rows, link)
+
+
+def _kind(channel: str | None, options: dict[str, dict[str, Any]]) -> str:
+    """The channel that is named, or else the one whose own `options` are given."""
+    for kind, own in options.items():
+        for name in (name for name, value in own.items() if value is not None):
+            if (channel := channel or kind) != kind:
+                raise InputError(
+                    f"--{name} is for --channel {kind}, and the {channel} channel has none: drop one"
+                )
+    return channel or "symbol"
 
 
 def _check_length(code: Code, length: int, mode: int | None) -> None:
@@ -164,52 +170,14 @@ def _check_length(code: Code, length: int, mode: int | None) -> None:
         raise InputError(f"--length is {length}, but a word of {code.name} has {has}{way}")
 
 
-def _checked(p: Iterable[float], link: Channel) -> list[float]:
-    chances = list(p) if isinstance(p, Iterable) and not isinstance(p, str) else [p]
-    if not chances:
-        raise InputError("--p is empty: give chances such as 0.01,0.02, or leave it out")
-    for each in chances:
-        if not (isinstance(each, Real) and link.LEAST <= float(each) <= link.worst):
-            raise InputError(f"--p takes chances from {link.LEAST:g} to {link.worst:.6g}, not {each!r}")
-    return sorted({float(each) for each in chances})
+@lru_cache(maxsize=4)
+def _channel(setup: _Setup) -> Channel | Awgn:
+    return setup.channel()
 
 
-def _spread(link: Channel, words: int) -> list[float]:
-    """From where these words would show some twenty errors, to where most words are lost."""
-    low, high = (link.chance_for(rate) for rate in (min(20 / words, 0.05), 0.8))
-    return sorted({min(float(f"{each:.3g}"), link.worst) for each in np.geomspace(low, high, _POINTS)})
-
-
-def _simulate(
-    setup: _Setup, radii: tuple[int, ...], seed: int, p: float, start: int, count: int
-) -> list[Tally]:
+def _simulate(setup: _Setup, seed: int, point: float, start: int, count: int) -> list[Tally]:
     """One batch. Its noise depends on its own place alone, so not on who runs it or on the other points."""
-    code, link = rebuilt(setup.spec), setup.channel()
-    random = np.random.default_rng([seed, int(np.float64(p).view(np.uint64)), start])
+    code, link = rebuilt(setup.spec), _channel(setup)
+    random = np.random.default_rng([seed, int(np.float64(point).view(np.uint64)), start])
     messages = random.integers(code.field.order, size=(count // link.depth, link.depth * link.code.k))
-    sent = code.encode(messages, setup.mode)
-    received = link.spoil(sent, p, random)
-    decoded = model.decode(code, received, mode=setup.mode)
-    if decoded.timed_out.any():
-        raise LimitError(f"the model ran out of time on a word of {code.name}: give a lower --correct")
-    return [tally(code, sent, received, decoded, radius) for radius in radii]
-
-
-def _row(link: Channel, p: float, tallies: list[Tally]) -> dict[str, Any]:
-    own = tallies[0]
-    row: dict[str, Any] = {"p": p, "words": own.words, "word_errors": own.word_errors}
-    row |= {"miscorrections": own.miscorrections, "bit_errors": own.bit_errors}
-    for prefix, radius, counts in (("", link.code.t, own), ("bch_", link.bch, tallies[-1])):
-        row[f"{prefix}t"] = radius
-        figures: Iterable[float | None] = [None] * len(_FIGURES)
-        if radius is not None:
-            wer, ber = link.theory(p, radius)
-            figures = (*counts.word_rate(link.depth), wer, *counts.bit_rate(link.word_bits, link.depth), ber)
-        row |= {prefix + key: value for key, value in zip(_FIGURES, figures, strict=True)}
-    row["ber_theory_exact"] = link.exact
-    if link.depth > 1:
-        row |= {"frames": own.words // link.depth, "frame_errors": own.frame_errors}
-        row |= zip(("fer", "fer_low", "fer_high"), own.frame_rate(link.depth), strict=True)
-        if link.has_bursts:
-            row["depth_1_wer_theory"] = replace(link, depth=1).word_error_rate(p)
-    return row
+    return link.tallies(code, code.encode(messages, setup.mode), setup.mode, point, random)

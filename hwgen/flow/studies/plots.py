@@ -14,6 +14,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from matplotlib.transforms import Bbox
 
 from hwgen.codes import Code
+from hwgen.flow.studies.awgn import Awgn
 from hwgen.flow.studies.channel import Channel
 
 Rows = list[dict[str, Any]]
@@ -27,10 +28,7 @@ _LEGEND: dict[str, Any] = {"loc": "outside lower center", "ncols": 4, "fontsize"
 
 def plot_curve(channel: Channel, rows: Rows) -> Figure:
     """Words on the left and bits on the right. The theory runs on below what was simulated."""
-    figure = Figure((11, 5.2), layout="constrained")
-    figure.suptitle(
-        f"{_title(channel.code)}{f' at depth {channel.depth}' * (channel.depth > 1)} on the {channel.name}"
-    )
+    figure = _rates_figure(channel)
     least = min(channel.chance_for(1e-6 if channel.has_bursts else 1e-9), rows[0]["p"] / 1.2)
     chances = np.geomspace(least, min(rows[-1]["p"] * 1.2, channel.worst), 60)
     theory = np.array([[channel.theory(p, radius) for p in chances] for radius in channel.radii])
@@ -40,7 +38,7 @@ def plot_curve(channel: Channel, rows: Rows) -> Figure:
             name = f"BCH bound only, t = {radius}" if at else f"t = {radius}"
             kind = "theory" if key == "wer" or channel.exact else "estimate"
             axes.plot(chances, theory[at, :, side], color=_COLOURS[at], lw=1.2, label=f"{name}: {kind}")
-            _measured(axes, rows, "bch_" * at + key, at, name)
+            _measured(axes, rows, ("p", "bch_" * at + key), at, name)
         if channel.has_bursts and channel.depth > 1:
             alone = [replace(channel, depth=1).theory(p, channel.code.t)[side] for p in chances]
             axes.plot(chances, alone, color=_GREY, lw=1.2, ls="--", label=f"with no interleaving: {kind}")
@@ -53,15 +51,52 @@ def plot_curve(channel: Channel, rows: Rows) -> Figure:
     return figure
 
 
-def _measured(axes: Axes, rows: Rows, key: str, at: int, name: str) -> None:
-    p, value, low, high = np.array([[r["p"], r[key], r[f"{key}_low"], r[f"{key}_high"]] for r in rows]).T
+def plot_awgn(channel: Awgn, rows: Rows) -> Figure:
+    """Words on the left and bits on the right. Soft decoders have no theory, so their points are joined."""
+    figure = _rates_figure(channel)
+    levels = np.linspace(rows[0]["ebn0"] - 0.25, rows[-1]["ebn0"] + 0.25, 60)
+    uncoded, hard = (np.array(list(map(rates, levels))) for rates in (channel.uncoded, channel.hard_theory))
+    lowest = min(row[f"{name}_ber"] or row[f"{name}_ber_high"] for row in rows for name in channel.decoders)
+    for side, (axes, key) in enumerate(zip(figure.subplots(1, 2, sharey=True), ("wer", "ber"), strict=True)):
+        axes.plot(levels, uncoded[:, side], color=_GREY, lw=1.2, ls="--", label="uncoded: theory")
+        kind = "theory" if key == "wer" or channel.hard.exact else "estimate"
+        axes.plot(levels, hard[:, side], color=_COLOURS[0], lw=1.2, label=f"hard decisions: {kind}")
+        for at, (name, title) in enumerate(channel.decoders.items()):
+            column = f"{name}_{key}"
+            _measured(axes, rows, ("ebn0", column), at, title, brief=True)
+            if name != "hard":
+                seen = [(row["ebn0"], row[column]) for row in rows if row[column]]
+                axes.plot(*zip(*seen, strict=True), color=_COLOURS[at], lw=0.8)
+        axes.set(xlabel="Eb/N0, dB", ylabel=f"{('word', 'bit')[side]} error rate after decoding")
+        axes.set(yscale="log", ylim=(lowest / 10, 2))
+        axes.tick_params(labelleft=True)
+        _grid(axes, "")
+    axes.plot([], [], color=_GREY, ls="", ms=4, marker="v", mfc="none", label="none seen, at most")
+    figure.legend(*axes.get_legend_handles_labels(), title="simulated points have 95% intervals", **_LEGEND)
+    return figure
+
+
+def _rates_figure(channel: Channel | Awgn) -> Figure:
+    figure = Figure((11, 5.2), layout="constrained")
+    figure.suptitle(
+        f"{_title(channel.code)}{f' at depth {channel.depth}' * (channel.depth > 1)} on the {channel.name}"
+    )
+    return figure
+
+
+def _measured(axes: Axes, rows: Rows, keys: tuple[str, str], at: int, name: str, brief: bool = False) -> None:
+    """A rate against a point's value. `brief` leaves it to the caller to explain the marks."""
+    wanted = [*keys, f"{keys[1]}_low", f"{keys[1]}_high"]
+    p, value, low, high = np.array([[row[key] for key in wanted] for row in rows]).T
     seen = value > 0
     style: dict[str, Any] = {"color": _COLOURS[at], "ls": "", "ms": 4}
     if seen.any():
-        bars, label = [(value - low)[seen], (high - value)[seen]], f"{name}: simulated, 95% interval"
+        bars = [(value - low)[seen], (high - value)[seen]]
+        label = name if brief else f"{name}: simulated, 95% interval"
         axes.errorbar(p[seen], value[seen], bars, marker=_MARKERS[at], capsize=3, label=label, **style)
     if not seen.all():
-        axes.plot(p[~seen], high[~seen], marker="v", mfc="none", label=f"{name}: none seen, at most", **style)
+        label = name * (not seen.any()) if brief else f"{name}: none seen, at most"
+        axes.plot(p[~seen], high[~seen], marker="v", mfc="none", label=label, **style)
 
 
 def plot_exploration(code: Code, device: str, rows: Rows, speed: str) -> Figure:

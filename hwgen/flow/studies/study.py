@@ -6,9 +6,10 @@ import csv
 import io
 import json
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
-from numbers import Integral
+from numbers import Integral, Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -74,6 +75,17 @@ def rebuilt(text: str) -> Code:
 def check_count(name: str, value: Any, least: int = 1) -> None:
     if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
         raise InputError(f"--{name} must be a whole number, {least} or more, not {value!r}")
+
+
+def check_numbers(name: str, given: Any, noun: str, example: str, least: float, most: float) -> list[float]:
+    """One number or several, ascending and without repeats."""
+    numbers = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not numbers:
+        raise InputError(f"--{name} is empty: give {noun} such as {example}, or leave it out")
+    for each in numbers:
+        if not (isinstance(each, Real) and least <= float(each) <= most):
+            raise InputError(f"--{name} takes {noun} from {least:g} to {most:.6g}, not {each!r}")
+    return sorted({float(each) + 0.0 for each in numbers})  # -0.0 would seed other noise than 0.0
 
 
 def columns(rows: list[list[str]], left: int = 0) -> list[str]:
