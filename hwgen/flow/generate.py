@@ -24,6 +24,7 @@ from hwgen.flow.report.datasheet.facts import facts
 from hwgen.flow.report.datasheet.page import render
 from hwgen.flow.report.summary import describe_ports
 from hwgen.interface.options import Options, least_format, roles
+from hwgen.rtl.shell.axis import StreamShell
 from hwgen.rtl.shell.component import CoreComponent
 from hwgen.rtl.shell.plain import PlainShell
 from hwgen.rtl.verilog import print_file
@@ -60,6 +61,8 @@ def generate(
         top = f"{name}_{role}"
         log.info("writing the Verilog of %s", top)
         manifest[role] = {"top": top, "files": [f"rtl/{top}.v"], **component.record()}
+        if isinstance(shell := component.design, StreamShell) and (rare := shell.datapath.rare_errors()):
+            manifest[role]["rare_errors"] = rare
         text, roms = print_file(component, top, _header(code, manifest, component))
         sources[f"rtl/{top}.v"], tables[role] = text.encode(), to_records(roms)
     manifest["spec"], manifest["options"] = code.spec, asdict(options)

@@ -91,6 +91,7 @@ def choose_simulator(core: Core, words: int | None, has_verilator: bool) -> str:
 
 def _clocks(core: Core, part: Part, run: Counts) -> int:
     kinds = core.code.t + 7 + 10 * part.options.erasures if part.role == "decoder" else 0  # of damage
+    kinds += len(part.rare_errors)
     kinds += 12 + 2**part.options.chase if part.options.chase else 0
     if part.frames.variable_length:  # some frames of each size, impossible ones, and the runs
         kinds += 3 * (2 * len(part.frames.modes) + run.sizes)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import count
@@ -63,6 +63,17 @@ def alike(code: Code, erasures: bool, random: Random) -> list[Callable[[], Damag
 
     hits = [(code.t, 0, True), (0, 0, False), (code.t + 1, 0, False), *[(0, code.d - 1, False)] * erasures]
     return [*(partial(damager.hit, *hit) for hit in hits), partial(at, 0), partial(at, code.n - 1)]
+
+
+def at_positions(code: Code, patterns: Mapping[str, Sequence[int]]) -> list[Damage]:
+    """For a binary code: each kind's errors, at the positions given."""
+    return [
+        Damage(
+            f"{plural(len(positions), 'error')} {kind}",
+            np.isin(np.arange(code.n), positions).astype(np.int64),
+        )
+        for kind, positions in patterns.items()
+    ]
 
 
 def at_each_position(code: Code, random: Random) -> list[Damage]:

@@ -106,9 +106,11 @@ class FrameMaker:
         """Each round of damage, and how many at its front are the most telling."""
         word, erasures, random = size.word(self.code), self.part.options.erasures, self.random
         soft = SoftDamager(word, self.part.options, random) if self.part.options.soft else None
+        rare = damage.at_positions(word, self.part.rare_errors)
         for kinds in soft.rounds() if soft else damage.rounds(word, erasures, random):
             if size == self.sizes[0]:
-                yield kinds, 2
+                yield [*kinds, *(map(soft.softened, rare) if soft else rare)], 2
+                rare = []
             else:  # few sizes get through a round, so each takes it in another order
                 own = damage.at_run_time(self.code, word, size.mode.value, erasures, random)
                 own = [soft.softened(each) for each in own] if soft else own

@@ -59,6 +59,8 @@ def read(folder: Path) -> dict[str, Any]:
             part = Part.from_record(role, manifest[role], manifest["code"])
         except InputError:
             raise damaged(folder, f'"{role}" has an option that its "interface" has not') from None
+        if any(at >= part.n for each in part.rare_errors.values() for at in each):
+            raise damaged(folder, f'"{role}"."rare_errors" has a position past the end of a word')
         if part.latency != stages_of(part.options, role) if part.is_plain else not part.latency:
             wanted = "its stages" if part.is_plain else _COUNT.wanted
             raise damaged(folder, f'"{role}"."latency" must be {wanted}')
@@ -146,6 +148,12 @@ def _are_modes(modes: Any) -> bool:
     return is_list and 0 < len(modes) == len({each["mode"] for each in modes})
 
 
+def _are_patterns(patterns: Any) -> bool:
+    return isinstance(patterns, dict) and all(
+        isinstance(each, list) and all(_is_count(at, least=0) for at in each) for each in patterns.values()
+    )
+
+
 def _is_bit_order(bits: Any) -> bool:
     return isinstance(bits, list) and sorted(map(repr, bits)) == list(map(repr, range(BYTE)))
 
@@ -170,6 +178,7 @@ def _part_rules(role: str) -> dict[str, _Rule]:
         "cycles_per_word": _COUNT,
         "latency": _Rule(lambda value: _is_count(value, least=0), "a count of clocks"),
         **dict.fromkeys(("least_cycles", "clean_latency"), _COUNT._replace(is_required=False)),
+        "rare_errors": _Rule(_are_patterns, "a record with a list of positions for each kind", False),
         **{option.key: _option_rule(option) for option in options_of(role)},
     }
 

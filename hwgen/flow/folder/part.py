@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from hwgen.interface.bus import Bus
@@ -28,13 +28,16 @@ class Part:
     """With a variable length: the clocks that a frame takes however short it is."""
     clean_latency: int | None = None
     """With --output errors: the latency of a frame that has none."""
+    rare_errors: Mapping[str, Sequence[int]] = field(default_factory=dict)
+    """Of error trapping: the positions of patterns that need one particular step or guess, by their kinds."""
 
     @classmethod
     def from_record(cls, role: str, record: Mapping[str, Any], code: Mapping[str, Any]) -> Part:
         """From its own record in core.json, and the code's."""
         options = Options(**{each.name: record[each.key] for each in options_of(role) if each.key in record})
         timing = record["cycles_per_word"], record["latency"]
-        frames, more = FrameFormat.from_record(code), map(record.get, ("least_cycles", "clean_latency"))
+        frames = FrameFormat.from_record(code)
+        more = record.get("least_cycles"), record.get("clean_latency"), record.get("rare_errors", {})
         return cls(role, record["top"], record["files"], frames, options, *timing, "reset" in record, *more)
 
     @property
