@@ -116,6 +116,7 @@ def _plan(code: Code, erasures: bool) -> Iterator[str]:
     from hwgen.codes.notation import format_runs
     from hwgen.codes.selection import SelectedCode
     from hwgen.formulas import choose_window
+    from hwgen.formulas.covers.plans import possible_plans
     from hwgen.formulas.search.orbits import MAX_ORBITS, count_orbits
     from hwgen.model.decoder import Parent
     from hwgen.model.lookup import Lookup
@@ -142,6 +143,8 @@ def _plan(code: Code, erasures: bool) -> Iterator[str]:
         count = count_orbits(code.parent_n, code.field.order, code.t)
         size = f"{count:,}" if count < 10**18 else f"about 10^{round(math.log10(count))}"
         yield f"orbits of correctable patterns: {size} (formulas reach {MAX_ORBITS:,})"
+        if window.unknown and count > MAX_ORBITS and (permuting := possible_plans(code, code.t)):
+            yield f"so the errors are trapped instead, under up to {permuting[-1].permutations:,} automorphisms"
 
 
 def _safety(code: Code, options: Options) -> Iterator[str]:

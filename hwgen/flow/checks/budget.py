@@ -26,7 +26,8 @@ _SPEEDS = {
     "icarus": _Speed(100e-6, 4e-9, 0, 0, {"decoder": 10, "encoder": 2}),
     "verilator": _Speed(8e-6, 2e-11, 5, 4e-5, {"decoder": 15, "encoder": 3}),
 }
-_PLAIN_ACTIVITY = 4  # all of a plain core switches in every clock, and much of it several times
+_FULL_ACTIVITY = 4  # all of a plain core switches in every clock, and much of it several times
+_PERMUTING_LENGTH = 40  # from here on so does a trapping decoder, which is mostly dense XORs and counts
 _MOST_SIZES = 40  # the model prepares a decoder for each
 _PATIENCE = 60  # seconds
 _WORTH_A_FETCH = 300  # Verilator is a large download
@@ -102,7 +103,8 @@ def _clocks(core: Core, part: Part, run: Counts) -> int:
 
 
 def _seconds_a_clock(core: Core, part: Part, sim: str) -> float:
-    activity = _PLAIN_ACTIVITY if part.is_plain else 1
+    is_permuting = part.options.arch == "trap" and core.code.n >= _PERMUTING_LENGTH
+    activity = _FULL_ACTIVITY if part.is_plain or is_permuting else 1
     return _SPEEDS[sim].clock + _SPEEDS[sim].clock_a_byte * _size(core, part) * activity
 
 

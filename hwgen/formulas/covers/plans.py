@@ -82,9 +82,9 @@ class Plan:
 
 def plans(code: Code, t: int) -> list[Plan]:
     """Each subgroup of the multipliers, and where proofs are quick, any number of them."""
-    if not isinstance(code, CyclicCode) or t < _LEAST_ERRORS or code.parent_n > MAX_LENGTH:
+    if not isinstance(code, CyclicCode) or code.field.order > 2 or code.parent_n > MAX_LENGTH:
         return []
-    return _plans(code, t) if can_shift(code, t) else []
+    return _plans(code, t) if t >= _LEAST_ERRORS and can_shift(code, t) else []
 
 
 def possible_plans(code: Code, t: int) -> list[Plan]:

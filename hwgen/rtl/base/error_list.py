@@ -29,8 +29,8 @@ class ErrorList(Datapath):
 
     def __init__(self, finder: Datapath, id_bits: int) -> None:
         assert finder.clean_after is not None
-        self.finder, self._known, frame = finder, finder.clean_after, finder.taken
-        self.taken, self.given, self.context = frame, frame, replace(finder.context, id=id_bits)
+        self.finder, self._known, frame = finder, finder.clean_after, finder.given
+        self.taken, self.given, self.context = finder.taken, frame, replace(finder.context, id=id_bits)
         self.words, self.count_bits, self.pipeline = finder.words, finder.count_bits, finder.pipeline
         self.interval, self.least_cycles, self.summary = finder.interval, finder.least_cycles, finder.summary
         arrives = finder.latency - (frame.beats - 1)

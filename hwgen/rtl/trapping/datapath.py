@@ -26,6 +26,7 @@ from hwgen.rtl.trapping.syndromes import FixedSyndromes, ShiftingSyndrome
 from hwgen.rtl.trapping.trapper import Trapper
 
 MAX_ROUNDS = 31  # a longer table would take block RAM
+_MOST_SEARCHES = 3  # the next sketch gets its turn if a cover comes out larger than its own
 
 
 class TrappingDecoder(Datapath):
@@ -123,7 +124,7 @@ def cheapest_trapping(
 ) -> TrappingDecoder:
     """The cheapest error-trapping decoder that takes a word every `cycles` clocks or sooner.
 
-    A cover that takes a search is found only for the design that wins, and if that has no more LUTs than it
+    A cover that takes a search is found only for a design that may win, and has no more LUTs than it
     is `worth`. With None there is no search, and the design may be a sketch: fit to price, but not to build.
     """
     if cycles < (beats := ceil_div(code.n, options.width)):
@@ -135,12 +136,12 @@ def cheapest_trapping(
         return cheapest(designs)
     proved = [each for each in designs if not each.cover.search]
     refusal = LimitError(f"--arch trap takes more than {worth:,.0f} LUTs for {code.name}")
-    for design in sorted(designs, key=lambda each: FPGA.weigh(each.cost)):
-        if not design.cover.search or design.cost.luts > worth:
+    for sketch in sorted(designs, key=lambda each: FPGA.weigh(each.cost))[:_MOST_SEARCHES]:
+        to_beat = min((FPGA.weigh(each.cost) for each in proved), default=inf)
+        if not sketch.cover.search or sketch.cost.luts > worth or FPGA.weigh(sketch.cost) >= to_beat:
             break
         try:
-            proved.append(_cheapest_on(design.cover.search(), code, options, cycles))
-            break
+            proved.append(_cheapest_on(sketch.cover.search(), code, options, cycles))
         except LimitError as error:
             refusal = error
     if not proved:
