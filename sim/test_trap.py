@@ -13,8 +13,9 @@ from cocotb.clock import Clock
 from cocotb.triggers import FallingEdge
 
 from hwgen.codes import load
+from hwgen.formulas.covers import covers
 from hwgen.interface.options import Options
-from hwgen.rtl.trapping.datapath import cheapest_trapping
+from hwgen.rtl.trapping.datapath import TrappingDecoder, cheapest_trapping
 from hwgen.rtl.trapping.weights import Ball, WeightTests
 
 HAMMING = [[column >> bit & 1 for column in range(1, 16)] for bit in range(4)]
@@ -51,7 +52,7 @@ def test_weight_tests_on_every_vector(bench, bits):
     bench(block, only="weighs", balls=balls, latency=block.latency)
 
 
-def run(bench, folder, code, options, cycles, count):
+def run(bench, folder, code, options, cycles, count, design=cheapest_trapping):
     """Sends `count` words: each coset once if they are no more, or else words of up to t + 2 errors."""
     rng, checks = np.random.default_rng(1), code.n - code.k
     words = code.encode(rng.integers(2, size=(min(count, 2**checks), code.k)))
@@ -73,7 +74,7 @@ def run(bench, folder, code, options, cycles, count):
         word[list(leader or ())] ^= 1
         status.append((leader is None, len(leader or ())))
 
-    core = cheapest_trapping(code, replace(options, id_bits=2), cycles)
+    core = design(code, replace(options, id_bits=2), cycles)
     assert core.interval <= cycles
     sent = expected[:, code.information_positions] if options.output == "message" else expected
     job = streams.save(folder, core, words, sent, bad.tolist(), status, options.on_failure == "keep")
@@ -89,7 +90,6 @@ def run(bench, folder, code, options, cycles, count):
         ("golay24", {"mask": "0xabc"}, Options(width=5, framing="tlast"), 5, 150, "cyclic shifts"),
         ("dmr-qr-16-7", {}, Options(width=16, output="message"), 17, 512, "cyclic shifts"),
         ("qr41", {}, Options(width=8), 250, 20, "multipliers, tried at once"),
-        ("golay23", {}, Options(width=8), 70, 60, "23 cyclic shifts"),
         ("qr41", {"shorten": 15}, Options(width=4), 13, 80, "information sets, tried in"),
         ("bch", {"n": 15, "k": 5}, Options(width=15, framing="tlast"), 1, 1024, "3 information sets"),
         # Shortening raised t to 2, so the word must not be shifted.
@@ -108,6 +108,28 @@ def run(bench, folder, code, options, cycles, count):
 )
 def test_core(bench, tmp_path, name, parameters, options, cycles, count, kind):
     assert kind in run(bench, tmp_path, load(name, **parameters), options, cycles, count)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "clocks", "shape", "rounds"),
+    [
+        ({}, 31, (1, 31, 1), 3),
+        ({"extend": 1, "shorten": 3}, 100, (1, 31, 3), 2),
+        pytest.param({}, 62, (2, 31, 2), 2, marks=pytest.mark.full),
+        pytest.param({"extend": 1}, 8, (4, 8, 1), 1, marks=pytest.mark.full),
+        pytest.param({}, 1, (31, 1, 1), 1, marks=pytest.mark.full),
+    ],
+)
+def test_each_shape_of_cover(bench, tmp_path, parameters, clocks, shape, rounds):
+    """Sets, shifts and multipliers, whether or not they are the cheapest; and guesses that take turns."""
+
+    def design(code, options, _cycles):
+        cover = next(x for x in covers(code, clocks) if (len(x.sets), x.shifts, x.multipliers) == shape)
+        assert cover.repeats or rounds == 1
+        return TrappingDecoder(code, options, cover.search() if cover.search else cover, rounds)
+
+    code = load("qr31", **parameters)
+    run(bench, tmp_path, code, Options(width=code.n), clocks * rounds, 30, design)
 
 
 @pytest.mark.full

@@ -59,7 +59,8 @@ def test_a_cover_of_necklaces_traps_all_their_shifts(name):
 @pytest.mark.parametrize(
     ("name", "parameters", "clocks"),
     [
-        ("qr41", {}, 90),
+        ("qr31", {}, 70),
+        pytest.param("qr41", {}, 90, marks=pytest.mark.full),
         ("cyclic", {"n": 45, "zeros": "1,3,5,9", "correct": 3, "extend": 1}, 100),
         pytest.param("qr47", {}, 150, marks=pytest.mark.full),
         pytest.param("qr47", {"extend": 1}, 20, marks=pytest.mark.full),
@@ -83,7 +84,7 @@ def test_covers_by_counting_trap_every_pattern(n, zeros, shorten):
     assert untrapped(counted_cover(code), code.t) == 0
 
 
-@pytest.mark.parametrize(("name", "clocks"), [("qr41", 41), ("qr47", 94), ("qr71", 71), ("golay24", 1)])
+@pytest.mark.parametrize(("name", "clocks"), [("qr41", 41), ("qr47", 94), ("qr71", 71), ("qr31", 1)])
 def test_rare_errors_need_the_step_or_the_guess_that_they_name(name, clocks):
     code = load(name)
     core = cheapest_trapping(code, Options(width=code.n), clocks)
@@ -114,11 +115,11 @@ def test_a_sketch_is_priced_but_never_built():
 
 
 def test_golay_covers_are_as_small_as_the_textbook_decoders():
-    def fewest(code, clocks):
-        return min(sum(len(chosen.guesses) for chosen in cover.sets) for cover in proved(code, clocks))
+    def guesses(code, clocks):
+        return [sum(len(chosen.guesses) for chosen in cover.sets) for cover in proved(code, clocks)]
 
-    assert fewest(load("golay23"), 23) == 3  # Kasami's
-    assert fewest(load("golay24"), 1) == 26
+    assert guesses(load("golay23"), 23)[0] == 3  # Kasami's, whose information set is contiguous
+    assert min(guesses(load("golay24"), 1)) == 26
 
 
 def test_no_shifts_where_shortening_raised_the_radius():

@@ -144,7 +144,7 @@ def _plan(code: Code, erasures: bool) -> Iterator[str]:
         size = f"{count:,}" if count < 10**18 else f"about 10^{round(math.log10(count))}"
         yield f"orbits of correctable patterns: {size} (formulas reach {MAX_ORBITS:,})"
         if window.unknown and count > MAX_ORBITS and (permuting := possible_plans(code, code.t)):
-            yield f"so the errors are trapped instead, under up to {permuting[-1].permutations:,} automorphisms"
+            yield f"so errors are trapped instead, under up to {permuting[-1].permutations:,} automorphisms"
 
 
 def _safety(code: Code, options: Options) -> Iterator[str]:
