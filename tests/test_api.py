@@ -20,10 +20,11 @@ PAGE = (Path(__file__).parents[1] / "docs" / "api.md").read_text("utf-8")
 # A call's parameters in order, where * starts the keywords and = marks a default; or a class's members.
 CALLS = {
     "GF": "order poly=",
-    "Options": "* arch= form= width= cycles= first_lane= erasures= on_failure= output= framing= reset= bus= "
-    "id_bits= only= interface= stages= encoder_stages= encoder_output=",
-    "curve": "code p= * words= channel= seed= executor= burst= length= mode=",
+    "Options": "* arch= form= width= cycles= first_lane= erasures= soft= chase= on_failure= output= framing= "
+    "reset= bus= id_bits= only= interface= stages= encoder_stages= encoder_output=",
+    "curve": "code p= * words= channel= seed= executor= burst= length= mode= ebn0= soft= chase= scale= ml=",
     "decode": "code words erased= method= form= time_limit= mode=",
+    "decode_soft": "code values * soft chase method= form= time_limit= mode=",
     "explore": "code * target= most= max_luts= executor= fixed",
     "generate": "code options= out= name=",
     "interpolate": "field points values",

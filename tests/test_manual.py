@@ -51,7 +51,9 @@ def shell(command, folder):
     return subprocess.check_output(["sh", "-ec", command], cwd=folder, env=environment, text=True)
 
 
-@pytest.mark.parametrize(("command", "shown"), [*sessions("links.md"), *sessions("words.md")])
+@pytest.mark.parametrize(
+    ("command", "shown"), [*sessions("links.md"), *sessions("words.md"), *sessions("soft.md")]
+)
 def test_a_command_prints_what_is_shown(command, shown, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples", ignore=shutil.ignore_patterns("build"))
     assert shell(command, tmp_path) == shown

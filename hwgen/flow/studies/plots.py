@@ -71,7 +71,8 @@ def plot_awgn(channel: Awgn, rows: Rows) -> Figure:
         axes.set(yscale="log", ylim=(lowest / 10, 2))
         axes.tick_params(labelleft=True)
         _grid(axes, "")
-    axes.plot([], [], color=_GREY, ls="", ms=4, marker="v", mfc="none", label="none seen, at most")
+    if not all(row[f"{name}_wer"] for row in rows for name in channel.decoders):
+        axes.plot([], [], color=_GREY, ls="", ms=4, marker="v", mfc="none", label="none seen, at most")
     figure.legend(*axes.get_legend_handles_labels(), title="simulated points have 95% intervals", **_LEGEND)
     return figure
 
