@@ -11,7 +11,7 @@ from typing import TypeVar
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 
 from hwgen._integers import ceil_div
-from hwgen.rtl.base.notes import as_sum, constant, signal
+from hwgen.rtl.base.notes import as_call, constant, signal
 
 T = TypeVar("T")
 LOW, HIGH = Const(0, 1), Const(1, 1)
@@ -121,7 +121,7 @@ def add(a: Value, b: Value, bits: int) -> Value:
     for x, y in zip(a, b, strict=True):
         total.append(x ^ y ^ carry)
         carry = Mux(x ^ y, carry, x)
-    return as_sum(Cat(total), a, b)
+    return as_call(Cat(total), "add", a, b)
 
 
 def exceeds(value: Value, limit: int) -> Value:
@@ -140,7 +140,8 @@ def is_below(a: Value, b: Value) -> Value:
         return high[0] | high[1] & low[0], high[1] & low[1]
 
     bits = max(len(a), len(b))
-    return tree(joined, [(~x & y, ~x | y) for x, y in zip(resize(a, bits), resize(b, bits), strict=True)])[0]
+    a, b = resize(a, bits), resize(b, bits)
+    return as_call(tree(joined, [(~x & y, ~x | y) for x, y in zip(a, b, strict=True)])[0], "below", a, b)
 
 
 def select(flags: Iterable[Value], values: Iterable[Value]) -> Value:

@@ -6,7 +6,7 @@ from amaranth import Const, Module, Signal, Value
 
 COMMENT, SECTION = "comment", "section"
 """The attributes of a signal that carry the notes."""
-_NAME, _ADDENDS = "hwgen_name", "hwgen_addends"
+_NAME, _CALL = "hwgen_name", "hwgen_call"
 
 
 def signal(bits: int, name: str, comment: str = "", *, reset: int | None = None) -> Signal:
@@ -36,11 +36,11 @@ def name_of(value: Const) -> tuple[str, str] | None:
     return getattr(value, _NAME, None)
 
 
-def as_sum(gates: Value, a: Value, b: Value) -> Value:
-    """Mark gates as a + b, so that they are printed as one call."""
-    setattr(gates, _ADDENDS, (a, b))
+def as_call(gates: Value, function: str, a: Value, b: Value) -> Value:
+    """Mark gates as the "add" or "below" of two equally wide values, to be printed as one call."""
+    setattr(gates, _CALL, (function, a, b))
     return gates
 
 
-def addends_of(value: Value) -> tuple[Value, Value] | None:
-    return getattr(value, _ADDENDS, None)
+def call_of(value: Value) -> tuple[str, Value, Value] | None:
+    return getattr(value, _CALL, None)

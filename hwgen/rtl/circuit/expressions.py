@@ -135,6 +135,12 @@ def add(a: Expression, b: Expression) -> Expression:
     return Expression("add", a.bits, (a, b))
 
 
+def below(a: Expression, b: Expression) -> Expression:
+    if a.value is not None and b.value is not None:
+        return const(a.value < b.value, 1)
+    return bitwise("&", invert(a), b) if a.bits == 1 else Expression("below", 1, (a, b))
+
+
 def read(memory: Expression, address: Expression) -> Expression:
     return Expression("read", memory.bits, (memory, address))
 
@@ -167,6 +173,7 @@ def rebuild(operator: str, operands: list[Expression]) -> Expression:
         "==": equal,
         "?": choose,
         "add": add,
+        "below": below,
         "read": read,
         "[]": select,
         "<<": one_hot,

@@ -133,8 +133,8 @@ class _Reader:
 
     def _convert(self, value: Any) -> Expression:
         assert not value.shape().signed
-        if addends := notes.addends_of(value):
-            return ex.add(*map(self._expression, addends))
+        if call := notes.call_of(value):
+            return ex.rebuild(call[0], list(map(self._expression, call[1:])))
         if isinstance(value, Signal):
             return ex.whole(self._net(value))
         if isinstance(value, Const):

@@ -8,7 +8,7 @@ from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Value
 
-from hwgen.rtl.base.logic import HIGH, add, register, wire
+from hwgen.rtl.base.logic import HIGH, add, is_below, register, wire
 from hwgen.rtl.base.notes import constant, section
 from hwgen.rtl.circuit import expressions as ex
 from hwgen.rtl.circuit.expressions import Expression
@@ -27,6 +27,7 @@ _OPERATORS: dict[str, Callable[..., Value]] = {
     "r|": Value.any,
     "r^": Value.xor,
     "add": lambda a, b: add(a, b, len(a)),
+    "below": is_below,
     "<<": lambda index: Const(1, 1) << index,
     "[]": lambda column, index: column.bit_select(index, 1),
 }

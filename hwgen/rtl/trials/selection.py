@@ -103,7 +103,9 @@ class Selection(Design):
         best, passing = signal(frame.width, "best"), HIGH
         if repeats:
             passing = Burst(m, decided, frame.beats, "passing").active
-            beats.append(place(m, "circling", self._circling, shift=passing, i=best).o)
+            beats.append(
+                place(m, "circling", self._circling, shift=passing, i=best).o if frame.beats > 1 else best
+            )
         lanes = zip(zip(*flags, strict=True), zip(*beats, strict=True), strict=True)
         update(m, best, Cat(select(*lane) for lane in lanes), when=passing)
         drive(m, io, o=best)

@@ -132,7 +132,7 @@ class Sorter(Design):
         section(m, "The least so far. A frame's first beat finds the list empty.")
         at = self._positions.bits
         kept = [signal(len(new[0]), f"{name}rank{rank}") for rank in range(self._ranks)]
-        known = [Cat(entry[:at], entry[at] & ~first, entry[at + 1 :]) for entry in kept]
+        known = [wire(m, Cat(x[:at], x[at] & ~first, x[at + 1 :]), f"{x.name}_known") for x in kept]
         for entry, merged in zip(kept, self._merge(m, f"{name}beat", known, new), strict=True):
             update(m, entry, merged, when=valid)
         return kept
@@ -152,6 +152,8 @@ class Sorter(Design):
             return LOW if i < 0 or j >= len(late) else passes.get((j, i), HIGH)
 
         def at_rank(rank: int) -> Value:
+            if not late:
+                return early[rank]
             choices = [
                 (before(rank - i - 1, i) & ~before(rank - i, i), entry)
                 for i, entry in enumerate(early[:rank])
@@ -159,9 +161,9 @@ class Sorter(Design):
             for j, entry in enumerate(late[: rank + 1]):
                 if (i := rank - j) <= len(early):
                     choices.append((~before(j, i - 1) & (before(j, i) if j else HIGH), entry))
-            if not late:
-                return early[rank]
             moved = select(*zip(*choices, strict=True))
+            if len(late) == 1 and 0 < rank < len(early):  # the entry above, or the new one
+                moved = Mux(before(0, rank - 1), early[rank - 1], late[0])
             return Mux(before(0, rank), moved, early[rank]) if rank < len(early) else moved
 
         return list(map(at_rank, range(ranks)))

@@ -26,6 +26,24 @@ function [{top}:0] add{bits}(input [{top}:0] augend, input [{top}:0] addend);
         end
     end
 endfunction"""
+_COMPARATOR = """\
+// Whether the first is less than the second: the borrow of their difference, in a tree of gates.
+function below{bits}(input [{top}:0] minuend, input [{top}:0] subtrahend);
+    integer reach, place;
+    reg [{top}:0] borrows, propagates;
+    begin
+        borrows = ~minuend & subtrahend;
+        propagates = ~minuend | subtrahend;
+        for (reach = 1; reach < {bits}; reach = 2 * reach) begin
+            for (place = 0; place + reach < {bits}; place = place + 2 * reach) begin
+                borrows[place] = borrows[place + reach] | propagates[place + reach] & borrows[place];
+                propagates[place] = propagates[place + reach] & propagates[place];
+            end
+        end
+        below{bits} = borrows[0];
+    end
+endfunction"""
+_FUNCTIONS = {"add": _ADDER, "below": _COMPARATOR}
 
 
 class Body:
@@ -67,8 +85,10 @@ class Body:
                 ),
                 meaning,
             )
-        for bits in sorted({x.bits for x in every if x.operator == "add"}):
-            lines += ["", _ADDER.format(bits=bits, top=bits - 1)]
+        for name, bits in sorted(
+            {(x.operator, x.operands[0].bits) for x in every if x.operator in _FUNCTIONS}
+        ):
+            lines += ["", _FUNCTIONS[name].format(bits=bits, top=bits - 1)]
         return lines
 
     def _section(self, items: list[Net | Scope]) -> list[str]:

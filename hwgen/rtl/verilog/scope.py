@@ -9,7 +9,8 @@ from hwgen.interface.keywords import KEYWORDS
 from hwgen.rtl.circuit.expressions import nets
 from hwgen.rtl.circuit.nets import Module, Net
 
-RESERVED = ("clk", "rst", "rst_n", "augend", "addend", "carry", "place", "at")
+RESERVED: tuple[str, ...] = ("clk", "rst", "rst_n", "augend", "addend", "carry", "place", "at")
+RESERVED += ("minuend", "subtrahend", "borrows", "propagates", "reach")
 """The names that the printer itself uses."""
 CLASH = "_clash"
 """Marks a name that a design gave twice, or that is taken."""

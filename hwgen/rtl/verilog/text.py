@@ -16,6 +16,7 @@ _MOST_COLUMNS = COLUMNS + 5  # for the first operand of a chain, which shares it
 _BINARY = ("&", "|", "^", "==")
 _CHAINED_BITS = 3  # a longer chain would be deeper than the tree that a reduction becomes
 _PADDED_BITS = 32  # so many leading zeros are written out, so that rows of masks line up
+_CALLS = ("add", "below")
 _LITERAL_BITS = 256  # the most on one line
 
 
@@ -79,8 +80,8 @@ class Printer:
             return f"{self.flat(operands[0])}[{self.flat(operands[1])}]"
         if operator == "<<":
             return f"{x.bits}'d1 << {self._operand(operands[0])}"
-        if operator == "add":
-            return f"add{x.bits}({self.flat(operands[0])}, {self.flat(operands[1])})"
+        if operator in _CALLS:
+            return f"{operator}{operands[0].bits}({self.flat(operands[0])}, {self.flat(operands[1])})"
         if operator == "{}":
             parts = self._parts(x)
             return parts[0] if len(parts) == 1 else f"{{{', '.join(parts)}}}"
@@ -116,9 +117,11 @@ class Printer:
 
         if x.operator == "{}" and all(map(_is_short, x.operands)):
             return "{\n" + ",\n".join(fill(self._parts(x), inner, ", ")) + f"\n{indent}}}"
-        if x.operator in ("{}", "add"):
+        if x.operator in ("{}", *_CALLS):
             opening, closing, parts = (
-                ("{", "}", x.operands[::-1]) if x.operator == "{}" else (f"add{x.bits}(", ")", x.operands)
+                ("{", "}", x.operands[::-1])
+                if x.operator == "{}"
+                else (f"{x.operator}{x.operands[0].bits}(", ")", x.operands)
             )
             lines = ",\n".join(inner + self._fitted(part, len(inner) + 1, inner) for part in parts)
             return f"{opening}\n{lines}\n{indent}{closing}"
