@@ -38,6 +38,8 @@ SECONDS = {
     "generate qr41 --arch ifbma": 60,
     "generate qr47": 300,
     "generate qr47 --arch ifbma": 300,
+    "generate qr103": 300,
+    "generate qr113": 60,
     _WIDE: 120,
     "formula qr41 --form groebner --weight 4": 60,
 }
