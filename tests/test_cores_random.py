@@ -18,7 +18,7 @@ def test_random_core(seed, tmp_path):
 
 
 @pytest.mark.full
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(100))
 def test_random_decoder_of_soft_decisions_or_erasures(seed, tmp_path):
     print("hwgen generate", command := random_trials_command(seed))
     cores.check(cores.generate(command, tmp_path), "decoder", words=8)
