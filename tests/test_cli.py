@@ -61,7 +61,8 @@ def test_info_as_json_is_the_record(run):
         ("qr31", ["(31,16,7)", "0xe309", "0x25", "unknown syndromes: S3", "patterns: 33 ", "(chosen)"]),
         ("dmr-rs-12-9", ["Pitfall:", "--mask 0x969696", "Source:", "covering radius: 3", "first root 1"]),
         ("cyclic --n 11 --zeros 1 --q 3", ["corrects 2 errors", "Hardware\n  none: "]),
-        ("qr --n 113", ["exactly 15", "none: ", "orbits"]),
+        ("qr71", ["exactly 11", "2,485 automorphisms", "(chosen)"]),
+        ("qr --n 151", ["none: ", "orbits"]),
         ("bch --n 23 --t 1 --field-poly 0xc75", ["corrects 2 errors", "--correct 3"]),
         ("cauchy --q 8 --k 5", ["0..7, inf", "covering radius: 3"]),
         ("golay23 --correct 0", ["detection only"]),
@@ -88,7 +89,7 @@ def test_info_leaves_out_what_does_not_suit_a_links_code(run, code, text):
     assert text not in run(f"info {code}")[0]
 
 
-@pytest.mark.parametrize("option", ["--width 32", "--erasures"])
+@pytest.mark.parametrize("option", ["--width 32", "--arch direct"])
 def test_info_refuses_hardware_options_that_the_code_cannot_take(run, option):
     assert option in run(f"info qr31 {option}", status=2)[1]
 

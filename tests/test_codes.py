@@ -221,7 +221,7 @@ def test_default_fields_and_names():
         ("golay24", {"extend": 1}, "at most 1"),
         ("golay25", {}, "did you mean golay2[34]"),
         ("dvb", {}, "dvb-rs-204-188"),
-        ("qr71", {}, "`qr --n 71`"),
+        ("qr127", {}, "`qr --n 127`"),
         ("bch", {"n": 255, "k": 224}, "k = 215, 223, 231, 239"),
         ("bch", {"n": 15, "t": 8}, "the most is --t 7"),
         ("bch", {"n": 15, "t": 2, "k": 5}, "gives k = 7"),

@@ -119,7 +119,7 @@ def test_a_run_that_ends_badly_keeps_its_rows(tmp_path, monkeypatch, outcomes, s
     [
         ({"max_luts": 5}, LimitError, "--max-luts is 5"),
         ({"width": 16}, InputError, "more than a word"),
-        ({"arch": "trap", "erasures": True}, InputError, "--erasures does not go"),
+        ({"soft": 4, "chase": 2, "erasures": True}, InputError, "does not go with --erasures"),
         ({"wide": 2}, InputError, "no hardware option 'wide'"),
         ({"target": "asic"}, InputError, "no target"),
         ({"most": 0}, InputError, "--most must be"),

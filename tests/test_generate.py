@@ -161,7 +161,7 @@ def with_key(section, key, value):
     [
         (lambda manifest: json.dumps(manifest)[:-9], "not JSON"),
         (lambda manifest: "[]", 'no "format"'),
-        (with_key(None, "format", 4), "has format 4.*upgrade hwgen"),
+        (with_key(None, "format", 5), "has format 5.*upgrade hwgen"),
         (with_key(None, "encoder", None), 'no record "encoder"'),
         (with_key("decoder", "width", "2"), '"width" must be a positive integer'),
         (with_key("decoder", "width", 99), '"width" is more than a frame'),

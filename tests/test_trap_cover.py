@@ -50,7 +50,7 @@ def test_every_cover_traps_every_pattern(name, clocks):
             assert not set(chosen.outside) & set().union(*chosen.guesses)
 
 
-@pytest.mark.parametrize("name", ["qr41", "qr47"])
+@pytest.mark.parametrize("name", ["qr41", pytest.param("qr47", marks=pytest.mark.full)])
 def test_a_cover_of_necklaces_traps_all_their_shifts(name):
     code = load(name)
     assert [untrapped(cover, code.t) for cover in covers(code, code.n) if not cover.search] == [0]

@@ -132,7 +132,7 @@ def plain_layout(options: Options, symbol_bits: int) -> str:
 def layout(bus: Bus) -> str:
     """Where the symbols lie in tdata, in words."""
     width, noun = bus.options.width, "bit" if bus.symbol_bits == 1 else "symbol"
-    noun = f"signed {bus.soft_bits}-bit soft value" if bus.soft_bits else noun
+    noun = f"{bus.soft_bits}-bit soft value" if bus.soft_bits else noun
     own = f", each in the low {bus.symbol_bits} of {bus.lane_bits} bits" * (bus.lane_bits > bus.symbol_bits)
     if width == 1:
         return f"a {noun} a beat{own}"
