@@ -162,7 +162,7 @@ def test_the_exhaustive_run_gives_every_coset_to_every_trial(tmp_path):
         BYTES,
         "golay24 --soft 4 --chase 4",
         "bch --n 15 --t 2 --modes 1,2 --interleave 2 --width 3 --soft 8 --chase 1 --output errors",
-        "bch --n 7 --k 4 --variable-length --soft 3 --chase 5 --mask erased",  # a word may have fewer bits than P
+        "bch --n 7 --k 4 --variable-length --soft 3 --chase 5 --mask erased",  # a word may be shorter than P
         "golay24 --send 22..0 --soft 2 --chase 2 --bus bytes --width 16 --mask 0x155 --output message",
         "qr17 --erasures --width 17",
         "cyclic --n 21 --zeros 1,3,9 --shorten 3 --erasures --width 6",

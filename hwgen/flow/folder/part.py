@@ -37,8 +37,8 @@ class Part:
         options = Options(**{each.name: record[each.key] for each in options_of(role) if each.key in record})
         timing = record["cycles_per_word"], record["latency"]
         frames = FrameFormat.from_record(code)
-        more = record.get("least_cycles"), record.get("clean_latency"), record.get("rare_errors", {})
-        return cls(role, record["top"], record["files"], frames, options, *timing, "reset" in record, *more)
+        more = {key: record[key] for key in ("least_cycles", "clean_latency", "rare_errors") if key in record}
+        return cls(role, record["top"], record["files"], frames, options, *timing, "reset" in record, **more)
 
     @property
     def symbol_bits(self) -> int:
