@@ -62,7 +62,7 @@ def test_info_as_json_is_the_record(run):
         ("dmr-rs-12-9", ["Pitfall:", "--mask 0x969696", "Source:", "covering radius: 3", "first root 1"]),
         ("cyclic --n 11 --zeros 1 --q 3", ["corrects 2 errors", "Hardware\n  none: "]),
         ("qr71", ["exactly 11", "2,485 automorphisms", "(chosen)"]),
-        ("qr --n 151", ["none: ", "orbits"]),
+        ("qr --n 151 --correct 9", ["none: ", "orbits"]),
         ("bch --n 23 --t 1 --field-poly 0xc75", ["corrects 2 errors", "--correct 3"]),
         ("cauchy --q 8 --k 5", ["0..7, inf", "covering radius: 3"]),
         ("golay23 --correct 0", ["detection only"]),

@@ -150,9 +150,11 @@ def too_few_cycles(code: Code, options: Options, least: int, symbols: int = 0) -
 
 def frames_too_close(code: Code, options: Options, least: int) -> LimitError:
     """The same for a decoder of variable length, whose budget is for the shortest frames."""
+    cause = f"no decoder within the limit of {MAX_LUTS:,} LUTs takes frames so close together"
+    if has_trials(code, options) and least == ceil_div(_symbols(code), options.width):
+        cause = "a decoder that makes trials gives every frame the clocks of the longest"
     return LimitError(
-        f"--cycles {options.cycles} is impossible for {code.name}: at --width {options.width}, no decoder "
-        f"within the limit of {MAX_LUTS:,} LUTs takes frames so close together, "
+        f"--cycles {options.cycles} is impossible for {code.name}: at --width {options.width}, {cause}, "
         f"so the least is --cycles {least}"
     )
 

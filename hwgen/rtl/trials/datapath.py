@@ -41,14 +41,11 @@ class TrialDecoder(Datapath):
     """
 
     def __init__(self, code: Code, options: Options, finder: Datapath, copies: int) -> None:
-        self.finder = finder
+        self.finder, self.copies, self._tried = finder, copies, finder.taken
         self._rule = rule = Rule.of(code, options)
-        self._tried, self.copies, rounds = finder.taken, copies, 2**rule.ranks // copies
-        self.taken = replace(Frame.of(code, options.width), bits=options.soft or 1)
-        self.context, self.words = (
-            Context.of(code.frames, options, Frame.of(code, options.width)),
-            code.interleave,
-        )
+        frame, rounds = Frame.of(code, options.width), 2**rule.ranks // copies
+        self.taken, self.words = replace(frame, bits=options.soft or 1), code.interleave
+        self.context = Context.of(code.frames, options, frame)
         self.count_bits, self.interval = rule.count_bits, max(self.taken.beats, rounds * finder.interval)
         self.least_cycles = self.interval if self.taken.variable else None
         self.pipeline = Pipeline()
@@ -56,12 +53,8 @@ class TrialDecoder(Datapath):
         self._plan_output(code, options)
         self.latency = self.taken.beats - 1 + self.pipeline.latency
         self.cost += self.pipeline.cost + self._context_cost
-        what = (
-            f"Chase's algorithm on {plural(rule.ranks, 'bit')}" if rule.is_soft else "erasures by two trials"
-        )
-        self.summary = (
-            f"{what}, with {plural(copies, 'decoder')} in {plural(rounds, 'round')}: {finder.summary}"
-        )
+        shared = f"{plural(copies, 'decoder')} in {plural(rounds, 'round')}"
+        self.summary = f"{rule.name}, with {shared}: {finder.summary}"
         self.purpose = f"The decoder without its bus: {self.summary}."
 
     def _plan_trials(self, finder: Datapath, rounds: int) -> None:
@@ -162,11 +155,10 @@ class TrialDecoder(Datapath):
             tested = self._in_round(schedule.tested)
             late = rounds.hold(flips, "flips", tested, tested + lag)
         else:  # making them again is cheaper than a delay line
-            marks = (
-                timer.hold(marks, "late_doubtful", first, first + lag, lasting)
-                if self._rule.is_soft
-                else store.late_doubts
-            )
+            if self._rule.is_soft:
+                marks = timer.hold(marks, "late_doubtful", first, first + lag, lasting)
+            else:
+                marks = store.late_doubts
             late = place(m, "late_patterns", self._patterns, start=rounds.at(lag), i=marks).o
         return split(flips, self._tried.width), split(late, self._tried.width)
 
@@ -207,11 +199,9 @@ class TrialDecoder(Datapath):
         if "message" in pipeline:
             result = pipeline.place(m, "message", i=result.o, i_failed=result.failed, i_count=result.count)
         if "message" in pipeline and frame.variable:
-            fields = named(io.i_context).items()
+            fields, sent = named(io.i_context).items(), pipeline.end("sender")
             drive(
-                m,
-                result,
-                i_context={x: timer.hold(value, x, 0, start + 1, frame.beats) for x, value in fields},
+                m, result, i_context={name: timer.hold(x, name, 0, sent, frame.beats) for name, x in fields}
             )
             drive(m, io, o_context=result.o_context)
         else:

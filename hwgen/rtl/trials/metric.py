@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from amaranth import Cat, Module, Value
 from amaranth.lib.wiring import In, Out
 
+from hwgen._plural import plural
 from hwgen.codes import Code
 from hwgen.interface.options import Options
 from hwgen.rtl import cost
@@ -55,6 +56,12 @@ class Rule(NamedTuple):
         changes = code.t + ranks
         bits = (changes * (2**options.soft - 1) + 1).bit_length()
         return cls(True, ranks, options.soft - 1, bits, 2**bits - 1, changes.bit_length())
+
+    @property
+    def name(self) -> str:
+        return (
+            f"Chase's algorithm on {plural(self.ranks, 'bit')}" if self.is_soft else "erasures by two trials"
+        )
 
     def score(self, words: int) -> dict[str, int]:
         """The width of what is known of a frame's candidates."""
