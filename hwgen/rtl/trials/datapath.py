@@ -69,7 +69,8 @@ class TrialDecoder(Datapath):
         pipeline.add("test_words", 1, "patterns")
         pipeline.add("trial0", trial := Trial(finder, rule), "test_words")
         self._trial, last_round = trial, (rounds - 1) * finder.interval
-        pipeline.add("selection", Selection(tried, rule, copies, trial.latency - trial.weighs), "trial0")
+        selection = Selection(tried, rule, copies, trial.latency - trial.weighs, finder.interval)
+        pipeline.add("selection", selection, "trial0")
         pipeline.add("rounds", last_round, "selection")
         times = pipeline.end("patterns"), pipeline.start("trial0") + trial.weighs, pipeline.end("rounds")
         self._schedule = schedule = Schedule(*times, rounds, finder.interval, self.interval)
