@@ -114,9 +114,9 @@ class TrappingDecoder(Datapath):
 def _summarise(cover: Cover, rounds: int) -> str:
     text = f"error trapping with {plural(sum(len(each.guesses) for each in cover.sets), 'guess')}"
     text += f" in {len(cover.sets)} information sets" if len(cover.sets) > 1 else ""
-    text += f", on {cover.shifts} cyclic shifts" if cover.shifts > 1 else ""
-    text += f" under {cover.multipliers} multipliers" if cover.multipliers > 1 else ""
-    return text + (f", tried in {rounds} rounds" if rounds > 1 else ", tried at once")
+    text += f", tried in {rounds} rounds" if rounds > 1 else ", tried at once"
+    text += f" on each of {cover.shifts} cyclic shifts" if cover.shifts > 1 else ""
+    return text + (f" under {cover.multipliers} multipliers" if cover.multipliers > 1 else "")
 
 
 def cheapest_trapping(

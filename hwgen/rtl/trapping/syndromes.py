@@ -56,7 +56,8 @@ class FixedSyndromes(SetSyndromes):
 
     def __init__(self, code: Code, frame: Frame, cover: Cover, steps: int) -> None:
         super().__init__(code, frame, cover)
-        self._matrix, self._steps = np.vstack([each.checks for each in cover.sets]), steps
+        self.places += len(cover.turn) - code.n  # a permuted cover starts with what was shortened
+        self._matrix, self._steps = np.vstack([each.checks[:, self.places] for each in cover.sets]), steps
         self.cost += cost.xors(self._matrix)
 
     def build(self, m: Module, io: Any) -> None:
