@@ -12,6 +12,7 @@ from hwgen.formulas.covers import covers
 from hwgen.formulas.covers.counted import counted_cover
 from hwgen.interface.options import Options
 from hwgen.rtl.base.block import Block
+from hwgen.rtl.designs import decoders
 from hwgen.rtl.trapping.datapath import cheapest_trapping
 
 
@@ -158,3 +159,20 @@ def test_limits(name, parameters, cycles, message):
 def test_symbols_must_be_bits():
     with pytest.raises(InputError, match="binary"):
         cheapest_trapping(load("rs", n=7, k=3), Options(), 7)
+
+
+def test_a_slow_small_cover_does_not_slow_the_default_design():
+    chosen = next(decoders(load("bch", n=63, t=5), Options(width=63)))
+    assert chosen.datapath.interval == 1
+
+
+@pytest.mark.full
+def test_designs_are_ranked_by_their_proved_covers():
+    options = Options(width=255, output="errors", cycles=64)
+    luts = [design.cost.luts for design in decoders(load("bch", n=255, t=3), options)]
+    assert len(luts) == 3 and luts == sorted(luts)
+
+
+def test_a_plain_core_is_refused_for_the_size_of_its_sketch():
+    with pytest.raises(LimitError, match=r"plain decoder for qr79 is about [\d,]+ LUTs.*drop --interface"):
+        next(decoders(load("qr79"), Options(interface="plain")))

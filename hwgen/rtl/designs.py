@@ -105,15 +105,15 @@ def decoders(code: Code, options: Options) -> Iterator[Shell]:
     if is_plain(options):
         yield from _plain_decoders(code, options)
         return
-    ranked, refusals, is_empty = _stream_decoders(code, options), list[LimitError](), True
-    for design in ranked:
-        chosen, proved = design.options, [design]
-        if chosen.arch == "trap" and chosen.cycles:
+    ranked, refusals = _stream_decoders(code, options), list[LimitError]()
+    for at, design in enumerate(ranked):
+        if (chosen := design.options).arch == "trap" and chosen.cycles:
             proved = _within(code, chosen, refusals, _WORTH_A_SEARCH * ranked[0].cost.luts)(chosen.cycles)
-        is_empty = is_empty and not proved
-        yield from proved
-    if is_empty:
-        raise out_of_reach(code, options, refusals[0])
+            if not proved and len(ranked) == 1:
+                raise out_of_reach(code, options, refusals[0])
+            yield from sorted(ranked[at + 1 :] + proved, key=_rank)  # it may be larger than its sketch
+            return
+        yield design
 
 
 def _plain_decoders(code: Code, options: Options) -> list[PlainShell]:
@@ -130,6 +130,8 @@ def _plain_decoders(code: Code, options: Options) -> list[PlainShell]:
                     found[chosen] = LoneWord(code, family.design(1))
             except LimitError as refusal:
                 refusals.append(refusal)
+        if not found and (sketched := _within(code, stream, [])(1)) and sketched[0].cost.luts > MAX_LUTS:
+            raise not_plain(code, options, sketched[0].cost.luts)
     if not found:
         raise out_of_reach(code, options, refusals[0]) if refusals else not_plain(code, options)
     ranked = sorted(found, key=lambda chosen: found[chosen].cost.luts)
@@ -139,14 +141,14 @@ def _plain_decoders(code: Code, options: Options) -> list[PlainShell]:
 
 
 def _within(
-    code: Code, options: Options, refusals: list[LimitError], worth: float | None = None
+    code: Code, options: Options, refusals: list[LimitError], worth: float | None = None, trials: bool = True
 ) -> Callable[[int], list[StreamShell]]:
     """For each budget of clocks, the designs that meet it. `worth` is that of `cheapest_trapping`."""
     # No frames come closer together than this, so a smaller budget is met for nothing.
     shortest = shortest_frame(code, options) if code.variable_length else 0
     # A list of errors keeps the frames' ids itself.
     inner = replace(options, id_bits=0) if options.output == "errors" else options
-    families = list(_families(_behind_the_shell(code), inner, refusals, worth))
+    families = list(_families(_behind_the_shell(code), inner, refusals, worth, trials))
 
     @cache
     def within(cycles: int) -> list[StreamShell]:
@@ -161,7 +163,7 @@ def _within(
             if (datapath.least_cycles or 0) <= max(cycles, shortest):
                 datapath = ErrorList(datapath, options.id_bits) if options.output == "errors" else datapath
                 found.append(StreamShell("decoder", code, datapath, chosen))
-        found.sort(key=lambda design: (_holds_the_frame(design.datapath), FPGA.weigh(design.cost)))
+        found.sort(key=_rank)
         return [each for at, each in enumerate(found) if all(each.options != x.options for x in found[:at])]
 
     return within
@@ -188,7 +190,7 @@ def _stream_decoders(code: Code, options: Options) -> list[StreamShell]:
         raise out_of_reach(code, options, refusals[0])
     if (least := within(_SLOWEST)[0].datapath.cost.luts) > MAX_LUTS:
         raise too_large(code, options, least)
-    luts = MAX_LUTS if options.cycles else min(max(REASONABLE_LUTS, REASONABLE_FACTOR * least), MAX_LUTS)
+    luts = MAX_LUTS if options.cycles else _reasonable_luts(code, options, within(_SLOWEST)[0])
     cycles = options.cycles or beats
     while not fits(cycles, luts):
         cycles = min(2 * cycles, _SLOWEST)
@@ -198,9 +200,18 @@ def _stream_decoders(code: Code, options: Options) -> list[StreamShell]:
     raise (frames_too_close if code.variable_length else too_few_cycles)(code, options, possible)
 
 
-def _holds_the_frame(datapath: Datapath) -> bool:
+def _reasonable_luts(code: Code, options: Options, smallest: StreamShell) -> float:
+    """Permuted covers and trials are small by being slow, so any other design makes a better yardstick."""
+    if smallest.options.arch == "trap" or has_trials(code, options):
+        smallest = next(iter(_within(code, options, [], worth=0, trials=False)(_SLOWEST)), smallest)
+    return min(max(REASONABLE_LUTS, REASONABLE_FACTOR * smallest.datapath.cost.luts), MAX_LUTS)
+
+
+def _rank(design: StreamShell) -> tuple[bool, float]:
     """A list of errors should need no buffer, so one that does comes last, whatever it costs."""
-    return isinstance(datapath, ErrorList) and isinstance(datapath.finder, WordByWord | TrialDecoder)
+    path = design.datapath
+    holds_the_frame = isinstance(path, ErrorList) and isinstance(path.finder, WordByWord | TrialDecoder)
+    return holds_the_frame, FPGA.weigh(design.cost)
 
 
 def _behind_the_shell(code: Code) -> Code:
@@ -216,9 +227,9 @@ def _wanted(code: Code, options: Options) -> tuple[str, ...]:
 
 
 def _families(
-    code: Code, options: Options, refusals: list[LimitError], worth: float | None
+    code: Code, options: Options, refusals: list[LimitError], worth: float | None, trials: bool = True
 ) -> Iterator[_Family]:
-    if has_trials(code, options):
+    if trials and has_trials(code, options):
         yield from _trial_families(code, options, refusals, worth)
     if options.soft or (options.erasures and not has_erasure_locator(code, options)):
         return
