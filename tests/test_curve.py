@@ -51,7 +51,7 @@ def test_the_simulation_agrees_with_the_theory(name, options, channel, p):
 
 def test_the_simulation_runs_the_decoder(monkeypatch):
     decode = model.decode
-    monkeypatch.setattr(model, "decode", lambda code, words, mode: replace(decode(code, words), words=words))
+    monkeypatch.setattr(model, "decode", lambda code, words, **_: replace(decode(code, words), words=words))
     (row,) = curve(codes.load("qr17"), [0.02], words=2000).rows
     assert row["wer_low"] > 10 * row["wer_theory"]
 

@@ -111,11 +111,13 @@ def curve(
     gaussian = {"ebn0": ebn0, "soft": soft, "chase": chase, "scale": scale, "no-ml": None if ml else True}
     kind = _kind(channel, {"burst": {"burst": burst}, "awgn": gaussian})
     if kind == "awgn" and p is not None:
-        raise InputError("--p is not for --channel awgn, whose points are Eb/N0 in dB: give --ebn0 instead")
+        chose = "" if channel else f", as --{next(x for x in gaussian if gaussian[x] is not None)} implies"
+        raise InputError(f"the channel is awgn{chose}, and its points are Eb/N0 in dB: give --ebn0, not --p")
     burst = BURST if burst is None else burst
     setup = _Setup(portable(code), kind, burst, length, mode, soft, chase, scale, bool(ml))
     link = setup.channel()
-    slow = model.choose_method(link.code) == "quadratic"  # which also finds the formulas, once for all
+    model.decode(link.code, np.zeros(link.code.n, int))  # finds the formulas or the cover, once for all
+    slow = model.choose_method(link.code) == "quadratic"
     most = words or (_SLOW_WORDS if slow else max(_POINT_SYMBOLS // link.code.n, 1))
     points = link.points(ebn0 if kind == "awgn" else p, min(_FEWEST_ERRORS / most, 0.05))
 
