@@ -104,7 +104,7 @@ class Metric(Design):
 
     def build(self, m: Module, io: Any) -> None:
         frame, rule = self._frame, self._rule
-        section(m, "Each lane's term, below whether it is changed.")
+        section(m, "Each lane's term of the metric, and in the top bit its term of the count.")
         lanes = [
             Cat(changed, gate(changed, doubt), changed)
             if rule.is_soft

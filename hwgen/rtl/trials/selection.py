@@ -88,7 +88,7 @@ class Selection(Design):
             winner = self._knockout(m, scores[word :: frame.words], own)
             is_better = self._is_better(m, winner, ends, more_follow, own)
             stays = wire(m, ~is_better & goes_on, f"{own}stays")
-            choices.append([*gate(is_better, register(m, winner.copy, f"{own}copy")), *[stays] * repeats])
+            choices.append([*gate(is_better, _later(m, winner.copy, f"{own}copy")), *[stays] * repeats])
             verdict = signal(
                 1 + rule.count_bits, f"{own}verdict", "the count, and whether any trial has passed"
             )
@@ -142,9 +142,13 @@ class Selection(Design):
         return is_better
 
 
+def _later(m: Module, value: Value, name: str) -> Value:
+    return value if value is HIGH else register(m, value, name)
+
+
 def _match(m: Module, early: _Score, late: _Score, name: str) -> _Score:
     def registered(score: _Score, own: str) -> _Score:
-        return _Score(*(register(m, x, f"{own}_{field}") for field, x in score._asdict().items()))
+        return _Score(*(_later(m, x, f"{own}_{field}") for field, x in score._asdict().items()))
 
     wins = register(
         m, ~late.failed & (early.failed | is_below(late.metric, early.metric)), f"{name}_late_wins"
