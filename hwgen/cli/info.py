@@ -5,13 +5,12 @@ from __future__ import annotations
 import argparse
 import json
 import logging
-import math
 import textwrap
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from hwgen._errors import InputError
-from hwgen._plural import plural
+from hwgen._plural import plural, spell_count
 from hwgen.cli.arguments import add_code_arguments, add_hardware_arguments, code_from, options_from
 from hwgen.interface.options import Options, is_plain, roles
 
@@ -141,8 +140,7 @@ def _plan(code: Code, erasures: bool) -> Iterator[str]:
         unknown = ", ".join(f"S{index}" for index in window.unknown)
         yield f"unknown syndromes: {unknown or 'none, so Berlekamp-Massey needs no formula'}"
         count = count_orbits(code.parent_n, code.field.order, code.t)
-        size = f"{count:,}" if count < 10**18 else f"about 10^{round(math.log10(count))}"
-        yield f"orbits of correctable patterns: {size} (formulas reach {MAX_ORBITS:,})"
+        yield f"orbits of correctable patterns: {spell_count(count)} (formulas reach {MAX_ORBITS:,})"
         if window.unknown and count > MAX_ORBITS and (permuting := possible_plans(code, code.t)):
             yield f"so errors are trapped instead, under up to {permuting[-1].permutations:,} automorphisms"
 

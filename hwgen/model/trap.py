@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from itertools import chain, combinations, product
-from math import comb, log10
+from math import comb
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from hwgen._advice import PastLimit
 from hwgen._integers import ceil_div
+from hwgen._plural import spell_count
 from hwgen.algebra.field import Array
 from hwgen.algebra.matrix import matmul, row_reduce
 from hwgen.codes import Code
@@ -109,7 +110,7 @@ def _choose_sets(code: Code) -> tuple[list[_InformationSet], int]:
     trials, count, weight = _plan(code, code.t, overlaps)
     if trials > MAX_TRIALS:
         within = next(t for t in range(code.t) if _plan(code, t + 1, overlaps)[0] > MAX_TRIALS)
-        size = f"{trials:,}" if trials < 10**18 else f"about 10^{round(log10(trials))}"
+        size = spell_count(trials)
         raise PastLimit(
             f"trapping {code.t} errors in this ({code.n},{code.k}) code takes {size} trials a word, "
             f"and the limit is {MAX_TRIALS:,}",

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from math import log10
-
 from hwgen._advice import PastLimit
 from hwgen._errors import InputError
+from hwgen._plural import spell_count
 from hwgen.codes import Code
 from hwgen.formulas.covers.counted import counted_cover
 from hwgen.formulas.covers.cover import MAX_GUESSES, MAX_LENGTH, Cover, count_patterns
@@ -45,17 +44,13 @@ def _is_in_reach(code: Code, t: int) -> bool:
 
 
 def _too_large(code: Code) -> str:
-    cause = f"would have to cover {_size(count_patterns(code.n, code.t))} error patterns"
+    cause = f"would have to cover {spell_count(count_patterns(code.n, code.t))} error patterns"
     if not (every := plans(code, code.t)):
         return f"{cause}, and the limit is {MAX_PATTERNS:,} where the word cannot be permuted"
     plan = max(every, key=lambda each: each.count)
     cause += f" with {plan.permutations:,} permutations"
     if plan.work > MAX_WORK:
-        return f"{cause}, whose proof tests {_size(plan.work)} of them, and the limit is {MAX_WORK:,}"
+        return f"{cause}, whose proof tests {spell_count(plan.work)} of them, and the limit is {MAX_WORK:,}"
     return (
         f"{cause} and about {plan.expected_singles:,} guesses, and the limit is {plan.code.k}, one a position"
     )
-
-
-def _size(count: int) -> str:
-    return f"{count:,}" if count < 10**18 else f"about 10^{round(log10(count))}"

@@ -13,13 +13,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import accumulate
-from math import gcd, log10
+from math import gcd
 from typing import TYPE_CHECKING
 
 import numpy as np
 from flint import fmpz_poly
 
 from hwgen._advice import PastLimit
+from hwgen._plural import spell_count
 from hwgen.algebra.field import Array, Field, multiplicative_order, prime_power
 from hwgen.codes.bounds import run_through
 from hwgen.formulas.covers import is_coverable
@@ -78,7 +79,7 @@ def check_reach(code: CyclicCode) -> None:
         )
     n, q = code.parent_n, code.field.order
     if (count := count_orbits(n, q, code.t)) > MAX_ORBITS:
-        size = f"{count:,}" if count < 10**18 else f"about 10^{round(log10(count))}"
+        size = spell_count(count)
         within = next(t for t in range(code.t) if count_orbits(n, q, t + 1) > MAX_ORBITS)
         if code.first_root is None:
             other = "choose a BCH or Reed-Solomon code, which needs no formula"
