@@ -105,7 +105,9 @@ def narrow_metric(core, folder, monkeypatch):
 def skipped(trial):
     """The core has one decoder, so each trial is a round."""
     return lambda core, *_: edited(
-        core, "decoder", lambda text: text.replace("wire beats_it = ", f"wire beats_it = ~round[{trial}] & ")
+        core,
+        "decoder",
+        lambda text: text.replace("~i_failed & below", f"~round[{trial}] & ~i_failed & below"),
     )
 
 
