@@ -23,7 +23,6 @@ from hwgen.rtl.base.interleaving import turn
 from hwgen.rtl.base.logic import register, split, tree, update, wire
 from hwgen.rtl.base.notes import section, signal
 from hwgen.rtl.base.stream import Frame
-from hwgen.rtl.cost import FREE
 from hwgen.rtl.gf.linear import apply, apply_each, basis, products, scaling
 from hwgen.rtl.gf.matrix import BitMatrix
 from hwgen.rtl.gf.multiplier import dot, multiples
@@ -108,12 +107,18 @@ class Chien(Evaluation):
             return products(field, factors.reshape(len(factors), -1), basis(field))
 
         self._parts = parts = ceil_div(int(sums(frame.rows, 1).weights.max()), _MOST_SUMMED)
-        self._sums = [sums(len(range(at, frame.width, frame.words)), parts) for at in range(self.loaded)]
+        self._sums, self._lanes = (
+            sums,
+            [len(range(at, frame.width, frame.words)) for at in range(self.loaded)],
+        )
         self.latency = 2 + (parts > 1)
         self.cost += (cost.reduction(parts) + cost.registers(parts)) * (
             field.m * len(self._values) * (parts > 1)
         )
-        self.cost += sum((each.xors() for each in self._sums), FREE)
+        # The parts are priced as equal: their matrix is too large to make for a design that is then refused.
+        for whole in (sums(lanes, 1) for lanes in self._lanes):
+            shares = np.add.outer(whole.weights, np.arange(parts)) // parts
+            self.cost += cost.sums(shares.ravel(), whole.inputs_read, 0)
         for rows, count in Counter(place.row for place in turn(frame)[-self.loaded :]).items():
             for name, load in self._loads.items():
                 both = np.hstack([load, self._scaling(name, rows)])
@@ -129,8 +134,8 @@ class Chien(Evaluation):
         terms = {name: self._term(m, name, loading, given) for name, given in named(io.i).items()}
         section(m, "Their sums, in each lane.")
         values: dict[str, Value] = {}
-        for at, matrix in enumerate(self._sums):
-            lanes = range(at, frame.width, frame.words)
+        for at, count in enumerate(self._lanes):
+            lanes, matrix = range(at, frame.width, frame.words), self._sums(count, self._parts)
             names = [self.value(each, lane) for lane in lanes for each in self._terms.sums]
             own, network = [term[at] for term in terms.values()], "sums" + f"{at}" * (self.loaded > 1)
             parts = [f"_part{part}" for part in range(self._parts)] if self._parts > 1 else [""]
