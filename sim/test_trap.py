@@ -89,7 +89,14 @@ def run(bench, folder, code, options, cycles, count, design=cheapest_trapping):
         ("qr17", {}, Options(), 17, 256, "17 cyclic shifts"),
         ("golay24", {"mask": "0xabc"}, Options(width=5, framing="tlast"), 5, 150, "cyclic shifts"),
         ("dmr-qr-16-7", {}, Options(width=16, output="message"), 17, 512, "cyclic shifts"),
-        ("qr41", {}, Options(width=8), 250, 20, "multipliers"),
+        (
+            "qr41",
+            {},
+            Options(width=8),
+            250,
+            20,
+            "tried at once on each of 41 cyclic shifts under 4 multipliers",
+        ),
         ("qr41", {"shorten": 15}, Options(width=4), 13, 80, "information sets, tried in"),
         ("bch", {"n": 15, "k": 5}, Options(width=15, framing="tlast"), 1, 1024, "3 information sets"),
         # Shortening raised t to 2, so the word must not be shifted.
