@@ -107,16 +107,14 @@ class Chien(Evaluation):
             return products(field, factors.reshape(len(factors), -1), basis(field))
 
         self._parts = parts = ceil_div(int(sums(frame.rows, 1).weights.max()), _MOST_SUMMED)
-        self._sums, self._lanes = (
-            sums,
-            [len(range(at, frame.width, frame.words)) for at in range(self.loaded)],
-        )
+        self._sums = sums
         self.latency = 2 + (parts > 1)
         self.cost += (cost.reduction(parts) + cost.registers(parts)) * (
             field.m * len(self._values) * (parts > 1)
         )
         # The parts are priced as equal: their matrix is too large to make for a design that is then refused.
-        for whole in (sums(lanes, 1) for lanes in self._lanes):
+        for at in range(self.loaded):
+            whole = sums(len(range(at, frame.width, frame.words)), 1)
             shares = np.add.outer(whole.weights, np.arange(parts)) // parts
             self.cost += cost.sums(shares.ravel(), whole.inputs_read, 0)
         for rows, count in Counter(place.row for place in turn(frame)[-self.loaded :]).items():
@@ -134,8 +132,9 @@ class Chien(Evaluation):
         terms = {name: self._term(m, name, loading, given) for name, given in named(io.i).items()}
         section(m, "Their sums, in each lane.")
         values: dict[str, Value] = {}
-        for at, count in enumerate(self._lanes):
-            lanes, matrix = range(at, frame.width, frame.words), self._sums(count, self._parts)
+        for at in range(self.loaded):
+            lanes = range(at, frame.width, frame.words)
+            matrix = self._sums(len(lanes), self._parts)
             names = [self.value(each, lane) for lane in lanes for each in self._terms.sums]
             own, network = [term[at] for term in terms.values()], "sums" + f"{at}" * (self.loaded > 1)
             parts = [f"_part{part}" for part in range(self._parts)] if self._parts > 1 else [""]
