@@ -116,7 +116,8 @@ def curve(
     burst = BURST if burst is None else burst
     setup = _Setup(portable(code), kind, burst, length, mode, soft, chase, scale, bool(ml))
     link = setup.channel()
-    model.decode(link.code, np.zeros(link.code.n, int))  # finds the formulas or the cover, once for all
+    # Finds the formulas or the cover, once for all. A codeword leaves the method nothing else to do.
+    model.decode(link.code, link.code.encode(np.zeros(link.code.k, int)))
     slow = model.choose_method(link.code) == "quadratic"
     most = words or (_SLOW_WORDS if slow else max(_POINT_SYMBOLS // link.code.n, 1))
     points = link.points(ebn0 if kind == "awgn" else p, min(_FEWEST_ERRORS / most, 0.05))
