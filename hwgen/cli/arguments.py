@@ -102,15 +102,6 @@ def given_options(args: argparse.Namespace, keys: Collection[str] = OPTIONS) -> 
     return chosen | {key: value for key in keys if (value := getattr(args, key)) is not None}
 
 
-def add_target_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--target",
-        choices=("ecp5", "ice40", "gowin", "xilinx"),
-        default="ecp5",
-        help="the FPGA (default ecp5)",
-    )
-
-
 @contextmanager
 def opened_input(file: str | None) -> Iterator[tuple[BinaryIO, str]]:
     """The file, or standard input, and its name for messages."""

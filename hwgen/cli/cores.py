@@ -12,11 +12,11 @@ from hwgen._errors import InputError
 from hwgen.cli.arguments import (
     add_code_arguments,
     add_hardware_arguments,
-    add_target_argument,
     at_least,
     code_from,
     options_from,
 )
+from hwgen.interface.options import TARGETS
 
 if TYPE_CHECKING:
     from hwgen.codes import Code
@@ -35,10 +35,10 @@ def register(subparsers: Any) -> None:
         return parser
 
     code = (_add_output, add_code_arguments, add_hardware_arguments)
-    add("build", _build, "generate, verify and synthesise a core", *code, _add_checks, add_target_argument)
+    add("build", _build, "generate, verify and synthesise a core", *code, _add_checks)
     add("generate", _generate, "write a core folder: Verilog, core.json and a bench", *code)
     verify = add("verify", _verify, "check a core's Verilog against the model", _add_folder, _add_checks)
-    synth = add("synth", _synth, "measure a core's size and clock rate", _add_folder, add_target_argument)
+    synth = add("synth", _synth, "measure a core's size and clock rate", _add_folder, _add_target)
     for parser in (verify, synth):
         parser.add_argument("--json", action="store_true", help="print the result as JSON")
     tools = add("tools", _fetch_tools, "find or fetch the outside programs ahead of time")
@@ -55,6 +55,10 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
 
 def _add_folder(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="DIR", help="a folder that `hwgen generate` wrote")
+
+
+def _add_target(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--target", choices=TARGETS, default="ecp5", help="the technology (default ecp5)")
 
 
 def _add_checks(parser: argparse.ArgumentParser) -> None:
@@ -117,7 +121,7 @@ def _build(args: argparse.Namespace) -> int:
     lines = [*summary.describe_core(core), "", *summary.describe_verification(verified)]
     try:
         if verified["passed"]:
-            lines += ["", *summary.describe_synthesis(synth(core, args.target))]
+            lines += ["", *summary.describe_synthesis(synth(core, options.target))]
     finally:
         print("\n".join(lines))
     return 0 if verified["passed"] else 1

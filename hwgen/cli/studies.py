@@ -15,11 +15,11 @@ from hwgen.cli.arguments import (
     SOFT,
     add_code_arguments,
     add_hardware_arguments,
-    add_target_argument,
     at_least,
     code_from,
     given_options,
 )
+from hwgen.interface.options import OPTIONS
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -40,7 +40,6 @@ def register(subparsers: Any) -> None:
 
     explore = add("explore", _explore, "synthesise the sensible decoders, and plot throughput against area")
     add_hardware_arguments(explore, "hardware options (one that is given stays fixed)")
-    add_target_argument(explore)
     explore.add_argument("--most", type=at_least(1), metavar="N", help="how many decoders (default 12)")
     explore.add_argument(
         "--max-luts", type=at_least(1), metavar="N", help="skip those estimated larger (default 10000)"
@@ -115,17 +114,18 @@ def _explore(args: argparse.Namespace) -> int:
 
     code, fixed = code_from(args), given_options(args)
     folder = _folder(args, code, explore.Exploration)
+    target = fixed.pop("target", OPTIONS["target"].default)
     choices = explore.select(
-        code, args.target, args.most or explore.MOST, args.max_luts or explore.MAX_LUTS, fixed
+        code, target, args.most or explore.MOST, args.max_luts or explore.MAX_LUTS, fixed
     )
     rows: list[dict[str, Any]] = []
     try:
         with _executor(args.jobs) as executor, _without_steps():
-            for row in explore.measure(code, choices, args.target, executor):
+            for row in explore.measure(code, choices, target, executor):
                 rows.append(row)
     finally:
         if rows:  # an interrupted run keeps what it has measured
-            _show(args, explore.conclude(code, rows, args.target), folder)
+            _show(args, explore.conclude(code, rows, target), folder)
     if all(row["status"] == "failed" for row in rows):
         raise ToolError(f"no decoder could be measured: {rows[0]['note']}")
     return 0

@@ -61,6 +61,7 @@ def _option(default: Any, text: str, *choices: Any, **facts: Any) -> Any:
 
 _DECODER = ("decoder",)
 FORMS = ("auto", "paper", "minimal", "rational", "groebner")
+TARGETS = ("ecp5", "ice40", "gowin", "xilinx", "asic")
 _STREAM = {"interface": "stream"}
 _STAGES = {"metavar": "S", "least": 0, "most": MAX_STAGES, "format": 2, "interface": "plain"}
 _SOFT = {"roles": _DECODER, "format": 4, **_STREAM}
@@ -159,6 +160,7 @@ class Options:
         stated_as="output",
         **_STREAM,
     )
+    target: str = _option("ecp5", "the technology that the design is to suit", *TARGETS)
 
     def __post_init__(self) -> None:
         for option in OPTIONS.values():

@@ -124,6 +124,7 @@ def select(code: Code, target: str, most: int, max_luts: int, fixed: dict[str, A
         raise InputError(f"there is no hardware option {min(unknown)!r}")
     if fixed.get("only") == "encoder":
         raise InputError("explore compares decoders, and --only encoder leaves none: drop it")
+    fixed = fixed | {"target": target}
     log.info("estimating the decoders of %s", code.name)
     found = (_plain_candidates if is_plain(Options(**fixed)) else candidates)(code, fixed, max_luts)
     if not (small := [choice for choice in found if choice.estimate <= max_luts]):
