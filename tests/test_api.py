@@ -21,11 +21,11 @@ PAGE = (Path(__file__).parents[1] / "docs" / "api.md").read_text("utf-8")
 CALLS = {
     "GF": "order poly=",
     "Options": "* arch= form= width= cycles= first_lane= erasures= soft= chase= on_failure= output= framing= "
-    "reset= bus= id_bits= only= interface= stages= encoder_stages= encoder_output=",
+    "reset= bus= id_bits= only= interface= stages= encoder_stages= encoder_output= target=",
     "curve": "code p= * words= channel= seed= executor= burst= length= mode= ebn0= soft= chase= scale= ml=",
     "decode": "code words erased= method= form= time_limit= mode=",
     "decode_soft": "code values * soft chase method= form= time_limit= mode=",
-    "explore": "code * target= most= max_luts= executor= fixed",
+    "explore": "code * target= most= max_luts= executor= liberty= fixed",
     "generate": "code options= out= name=",
     "interpolate": "field points values",
     "kronecker_delta": "field a",

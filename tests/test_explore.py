@@ -121,7 +121,8 @@ def test_a_run_that_ends_badly_keeps_its_rows(tmp_path, monkeypatch, outcomes, s
         ({"width": 16}, InputError, "more than a word"),
         ({"soft": 4, "chase": 2, "erasures": True}, InputError, "does not go with --erasures"),
         ({"wide": 2}, InputError, "no hardware option 'wide'"),
-        ({"target": "asic"}, InputError, "no target"),
+        ({"target": "stratix"}, InputError, "no target"),
+        ({"liberty": "cells.lib"}, InputError, "--liberty belongs to --target asic"),
         ({"most": 0}, InputError, "--most must be"),
     ],
 )

@@ -56,7 +56,8 @@ def test_a_folder_measures_as_it_did():
     core = hwgen.Core.open("frame")
     before = core.results()["synth-gowin"]
     after = hwgen.synth(core, "gowin")
-    assert (after["decoder"], after["encoder"]) == (before["decoder"], before["encoder"])
+    for role in ("decoder", "encoder"):
+        assert {key: after[role][key] for key in before[role]} == before[role]
 
 
 @pytest.mark.full

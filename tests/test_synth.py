@@ -1,47 +1,23 @@
 """`hwgen synth` on Verilog whose size is known beforehand, and `hwgen build` from end to end."""
 
-import json
 import re
 
 import pytest
+from probes import MEMORY, probe
 
 from hwgen.cli import main
 from hwgen.flow.folder.core import Core
 from hwgen.flow.report.summary import describe_synthesis
 from hwgen.flow.results import store
+from hwgen.flow.synthesis import structure
 from hwgen.flow.synthesis import synth as synthesis
 from hwgen.flow.synthesis.synth import synth
 
-PORTS = """
-module probe(input clk, rst, s_axis_tvalid, s_axis_tlast, m_axis_tready, input [{top}:0] s_axis_tdata,
-             output s_axis_tready, m_axis_tvalid, m_axis_tlast, frame_error, output [{top}:0] m_axis_tdata);
-  assign {{s_axis_tready, m_axis_tvalid, m_axis_tlast, frame_error}} = 0;
-  {body}
-endmodule
-"""
 COUNTER = """
   reg [23:0] total = 0;
   always @(posedge clk) total <= total + s_axis_tdata;
   assign m_axis_tdata = total;
 """
-MEMORY = """
-  reg [15:0] words [0:{depth}-1];
-  reg [15:0] read;
-  always @(posedge clk) if (s_axis_tvalid) words[s_axis_tdata[39:16]] <= s_axis_tdata;
-    else read <= words[s_axis_tdata[39:16]];
-  assign m_axis_tdata = read;
-"""
-
-
-def probe(folder, bits, body, **frames):
-    """A core folder whose encoder has this body."""
-    (folder / "probe.v").write_text(PORTS.format(top=bits - 1, body=body))
-    part = {"top": "probe", "files": ["probe.v"], "width": bits, "first_lane": "low"}
-    part |= {"cycles_per_word": 4, "latency": 1} | ({"framing": "tlast", "least_cycles": 1} if frames else {})
-    code = {"n": 1000, "k": 100, "d": 3, "symbol_bits": 1} | frames
-    manifest = {"format": 1, "code": code, "spec": {}, "decoder": part, "encoder": part}
-    (folder / "core.json").write_text(json.dumps(manifest))
-    return Core.open(folder)
 
 
 @pytest.mark.parametrize("target", ["ecp5", "ice40", "gowin", pytest.param("xilinx", marks=pytest.mark.full)])
@@ -61,6 +37,41 @@ def test_an_accumulator_has_its_known_size(tmp_path, target):
     assert path["from"] in ("probe.total", "the port s_axis_tdata") and path["to"] == "probe.total"
     assert path["logic_cells"] > 8  # along the carry chain
     assert 1000 / (path["logic_ns"] + path["routing_ns"]) == pytest.approx(figures["mhz"], rel=0.02)
+
+
+@pytest.mark.parametrize("target", ["gowin", pytest.param("xilinx", marks=pytest.mark.full)])
+def test_a_family_that_is_not_placed_gives_depth_and_fanout(tmp_path, target):
+    """The parity of 7 bits takes two levels of LUTs of either size, and one bit goes to 40 LUTs."""
+    body = """
+      wire [47:0] d = s_axis_tdata;
+      assign m_axis_tdata = {^d[47:41], d[40:1] & {40{d[0]}}} ^ {1'b0, d[39:1], d[41]};
+    """
+    result = synth(probe(tmp_path, 48, body), target, roles=["encoder"])
+    assert (result["encoder"]["depth"], result["encoder"]["fanout"]) == (2, 40)
+    titles, figures = describe_synthesis(result)[1:3]
+    assert (titles.split()[-2:], figures.split()[-2:]) == (["depth", "fan-out"], ["2", "40"])
+
+
+def netlist(*cells):
+    """Of cells given as a type, the nets in and the net out. Net 0 is the clock."""
+    directions = {"I": "input", "O": "output"}
+    made = (
+        {"type": kind, "port_directions": directions, "connections": {"I": inputs, "O": [output]}}
+        for kind, inputs, output in cells
+    )
+    return {"ports": {"clk": {"bits": [0]}}, "cells": dict(enumerate(made))}
+
+
+def test_depth_goes_through_a_carry_chain_and_ends_at_a_register():
+    before = [("LUT2", [1], 2), ("CARRY4", [2], 3), ("INV", [3], 4), ("LUT6", [4, 1], 5)]
+    assert structure.depth(netlist(*before, ("FDRE", [0, 5], 6), ("LUT1", [6], 1000))) == 2
+    assert structure.depth(netlist(*before, ("LUT1", [5], 1))) is None
+    assert structure.depth(netlist()) == structure.fanout(netlist()) == 0
+
+
+def test_fanout_leaves_out_the_clock_and_constants():
+    registers = [("DFF", [0, 1, "0", 2 + at % 2], 10 + at) for at in range(5)]
+    assert structure.fanout(netlist(("GND", [], 1), *registers)) == 3
 
 
 def test_the_rate_of_frames_counts_every_word_and_says_which_frames(tmp_path):

@@ -35,10 +35,12 @@ def register(subparsers: Any) -> None:
         return parser
 
     code = (_add_output, add_code_arguments, add_hardware_arguments)
-    add("build", _build, "generate, verify and synthesise a core", *code, _add_checks)
+    add("build", _build, "generate, verify and synthesise a core", *code, _add_checks, add_liberty)
     add("generate", _generate, "write a core folder: Verilog, core.json and a bench", *code)
     verify = add("verify", _verify, "check a core's Verilog against the model", _add_folder, _add_checks)
-    synth = add("synth", _synth, "measure a core's size and clock rate", _add_folder, _add_target)
+    synth = add(
+        "synth", _synth, "measure a core's size and clock rate", _add_folder, _add_target, add_liberty
+    )
     for parser in (verify, synth):
         parser.add_argument("--json", action="store_true", help="print the result as JSON")
     tools = add("tools", _fetch_tools, "find or fetch the outside programs ahead of time")
@@ -59,6 +61,14 @@ def _add_folder(parser: argparse.ArgumentParser) -> None:
 
 def _add_target(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--target", choices=TARGETS, default="ecp5", help="the technology (default ecp5)")
+
+
+def add_liberty(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--liberty",
+        metavar="FILE",
+        help="the cells for --target asic, as .lib or .lib.gz (default: generic gates)",
+    )
 
 
 def _add_checks(parser: argparse.ArgumentParser) -> None:
@@ -110,8 +120,9 @@ def _build(args: argparse.Namespace) -> int:
     from hwgen.flow.checks.verify import verify
     from hwgen.flow.generate import design, generate
     from hwgen.flow.report import summary
-    from hwgen.flow.synthesis.synth import synth
+    from hwgen.flow.synthesis.synth import synth_for, technology_of
 
+    technology = technology_of(options.target, args.liberty)  # a bad library is refused with nothing written
     if checks["exhaustive"]:
         workloads(
             code, design(code, options), args.words
@@ -121,7 +132,7 @@ def _build(args: argparse.Namespace) -> int:
     lines = [*summary.describe_core(core), "", *summary.describe_verification(verified)]
     try:
         if verified["passed"]:
-            lines += ["", *summary.describe_synthesis(synth(core, options.target))]
+            lines += ["", *summary.describe_synthesis(synth_for(core, technology))]
     finally:
         print("\n".join(lines))
     return 0 if verified["passed"] else 1
@@ -162,7 +173,7 @@ def _synth(args: argparse.Namespace) -> int:
     from hwgen.flow.report.summary import describe_synthesis
     from hwgen.flow.synthesis.synth import synth
 
-    result = synth(Core.open(args.folder), args.target)
+    result = synth(Core.open(args.folder), args.target, liberty=args.liberty)
     print(json.dumps(result) if args.json else "\n".join(describe_synthesis(result)))
     return 0
 

@@ -19,6 +19,7 @@ from hwgen.cli.arguments import (
     code_from,
     given_options,
 )
+from hwgen.cli.cores import add_liberty
 from hwgen.interface.options import OPTIONS
 
 if TYPE_CHECKING:
@@ -44,6 +45,7 @@ def register(subparsers: Any) -> None:
     explore.add_argument(
         "--max-luts", type=at_least(1), metavar="N", help="skip those estimated larger (default 10000)"
     )
+    add_liberty(explore)
     curve = add("curve", _curve, "simulate and plot error rates on a noisy channel, beside the theory")
     curve.add_argument(
         "--p",
@@ -111,21 +113,23 @@ def _curve(args: argparse.Namespace) -> int:
 
 def _explore(args: argparse.Namespace) -> int:
     from hwgen.flow.studies import explore
+    from hwgen.flow.synthesis.synth import technology_of
 
     code, fixed = code_from(args), given_options(args)
     folder = _folder(args, code, explore.Exploration)
     target = fixed.pop("target", OPTIONS["target"].default)
+    technology = technology_of(target, args.liberty)
     choices = explore.select(
         code, target, args.most or explore.MOST, args.max_luts or explore.MAX_LUTS, fixed
     )
     rows: list[dict[str, Any]] = []
     try:
         with _executor(args.jobs) as executor, _without_steps():
-            for row in explore.measure(code, choices, target, executor):
+            for row in explore.measure(code, choices, technology, executor):
                 rows.append(row)
     finally:
         if rows:  # an interrupted run keeps what it has measured
-            _show(args, explore.conclude(code, rows, target), folder)
+            _show(args, explore.conclude(code, rows, technology), folder)
     if all(row["status"] == "failed" for row in rows):
         raise ToolError(f"no decoder could be measured: {rows[0]['note']}")
     return 0

@@ -12,6 +12,7 @@ from hwgen.flow.folder.core import Core
 from hwgen.flow.folder.manifest import roles_in
 from hwgen.flow.folder.names import DATASHEET, MANIFEST
 from hwgen.flow.folder.part import Part
+from hwgen.flow.report import figures
 from hwgen.flow.report.plain import describe_word
 from hwgen.flow.report.safety import describe_miscorrection
 from hwgen.interface.options import Options
@@ -160,25 +161,30 @@ def _describe_tables(tables: dict[str, Any]) -> list[str]:
 def describe_synthesis(result: dict[str, Any]) -> list[str]:
     parts = _parts(result)
     tools = " and ".join(f"{tool} {version}" for tool, version in result["tools"].items())
-    columns = {"lut": "LUT", "ff": "FF", "bram": "BRAM"}
-    if placed := any(part["fits"] is not None for part in parts.values()):
-        columns |= {"mhz": "MHz", "mbit_s": "Mbit/s", "mbit_s_per_lut": "per LUT"}
+    placed = any(part["fits"] is not None for part in parts.values())
+    columns = figures.columns(parts.values(), rates=placed)
     lines = [
         f"{result['device']}, by {tools}",
         " " * 9 + "".join(f"{title:>9}" for title in columns.values()),
     ]
     for role, part in parts.items():
         lines.append(
-            f"  {role}" + "".join(f"{'-' if part[key] is None else part[key]:>9}" for key in columns)
+            f"  {role}" + "".join(f"{'-' if part.get(key) is None else part[key]:>9}" for key in columns)
         )
     for role, part in parts.items():
         if "conditions" in part:
             lines.append(f"  the {role} is measured with {part['conditions']}")
+        if part.get("rams"):
+            lines.append(f"  the {role}'s RAMs: {figures.describe_rams(part['rams'])}")
         if "note" in part:
             lines.append(f"  the {role} is {part['note']}")
         if path := part.get("critical_path"):
             lines.append(f"  the {role}'s critical path: {path['from']} -> {path['to']}")
-    return lines if placed else [*lines, "  no clock rate: this family is synthesised but not placed"]
+    if "library" in result:
+        lines.append(f"  {figures.describe_unit(result['library'])}")
+    if not placed:
+        lines.append("  no clock rate: this target is synthesised but not placed")
+    return lines
 
 
 def _describe_native_run(name: str, result: dict[str, Any]) -> list[str]:

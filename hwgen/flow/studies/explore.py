@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from math import log2
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hwgen import rtl
@@ -18,9 +19,11 @@ from hwgen._progress import Throttle
 from hwgen.codes import Code
 from hwgen.flow import jobs
 from hwgen.flow.generate import command, generate
+from hwgen.flow.report.figures import RATES, TITLES
 from hwgen.flow.report.plain import useful_stages
 from hwgen.flow.studies.study import Study, check_count, columns, portable, rebuilt
-from hwgen.flow.synthesis.synth import TARGETS, find_tools, synth
+from hwgen.flow.synthesis.asic import Asic
+from hwgen.flow.synthesis.synth import Technology, find_tools, synth_for, technology_of
 from hwgen.interface.bus import Bus
 from hwgen.interface.options import OPTIONS, Options, is_plain
 from hwgen.rtl.limits import WITHOUT_DECODER
@@ -33,7 +36,6 @@ log = logging.getLogger(__name__)
 
 MOST, MAX_LUTS = 12, 10_000
 _FOLDS = (2, 4, 16)  # the slower paces to try at the narrowest width
-_MEASURED = ("lut", "ff", "bram", "mhz", "mbit_s", "mbit_s_per_lut")
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ class Choice:
 class Exploration(Study):
     """Size and speed, with a row for each decoder that was tried."""
 
-    _target: str
+    _technology: Technology
     _is_plain: bool
     _stem = "explore"
 
@@ -69,7 +71,8 @@ class Exploration(Study):
         from hwgen.flow.studies.plots import plot_exploration, plot_stages
 
         plot = plot_stages if self._is_plain else plot_exploration
-        return plot(self.code, TARGETS[self._target].device, self.rows, _speed(self._target, self._is_plain))
+        area, speed = _sizes(self._technology)[0], _speed(self._technology, self._is_plain)
+        return plot(self.code, self._technology.device, self.rows, area, speed)
 
     def _describe(self) -> list[str]:
         titles = {"choice": "", "arch": "arch", "form": "form"}
@@ -77,16 +80,19 @@ class Exploration(Study):
             titles |= {"stages": "stages", "logic_depth": "depth"}
         else:
             titles |= {"width": "width", "cycles_per_word": "clocks", "latency": "latency"}
-        titles |= {"estimate": "estimate", "lut": "LUT", "ff": "FF", "bram": "BRAM"}
-        if TARGETS[self._target].placer:
-            titles |= {"mhz": "MHz", "mbit_s": "Mbit/s", "mbit_s_per_lut": "per LUT"}
+        is_asic = isinstance(self._technology, Asic)
+        titles |= {"estimate": "LUT estimate" if is_asic else "estimate"}
+        titles |= {key: TITLES[key] for key in _sizes(self._technology)}
+        if self._technology.placer:
+            titles |= {key: TITLES[key] for key in RATES}
         elif not self._is_plain:
             titles |= {"bits_per_clock": "bits a clock"}
         table = [["", *titles.values()]]
         for row in self.rows:
             table.append(["*" * row["best"], *("-" if row[key] is None else str(row[key]) for key in titles)])
-        lines = [self.code.describe()[0], f"decoders on {TARGETS[self._target].device}", *columns(table, 4)]
-        lines += ["measured with a register on every port, en_i high and word_o open"] * self._is_plain
+        lines = [self.code.describe()[0], f"decoders on {self._technology.device}", *columns(table, 4)]
+        ports = "no registers added" if is_asic else "a register on every port"
+        lines += [f"measured with {ports}, en_i high and word_o open"] * self._is_plain
         if self.code.variable_length:
             lines.append(
                 f"speeds are for the longest frames{' of the strongest mode' * bool(self.code.modes)}"
@@ -105,6 +111,7 @@ def explore(
     most: int = MOST,
     max_luts: int = MAX_LUTS,
     executor: Executor | None = None,
+    liberty: Path | str | None = None,
     **fixed: Any,
 ) -> Exploration:
     """Measure at `most` so many decoders, of those that the cost model puts within `max_luts`.
@@ -112,8 +119,9 @@ def explore(
     `fixed` holds hardware options that every one must have. A decoder that cannot be measured gets a
     row that says why. They are synthesised on `executor`, or else on a process for each processor.
     """
-    rows = list(measure(code, select(code, target, most, max_luts, fixed), target, executor))
-    return conclude(code, rows, target)
+    technology = technology_of(target, liberty)
+    rows = list(measure(code, select(code, target, most, max_luts, fixed), technology, executor))
+    return conclude(code, rows, technology)
 
 
 def select(code: Code, target: str, most: int, max_luts: int, fixed: dict[str, Any]) -> list[Choice]:
@@ -132,7 +140,6 @@ def select(code: Code, target: str, most: int, max_luts: int, fixed: dict[str, A
         raise LimitError(
             f"the smallest such decoder is about {least:,} LUTs, and --max-luts is {max_luts:,}: raise it"
         )
-    find_tools(target)
     return sorted(shortlist(small, most), key=lambda choice: (-choice.period, choice.estimate))
 
 
@@ -224,11 +231,13 @@ def shortlist(choices: list[Choice], most: int) -> list[Choice]:
 
 
 def measure(
-    code: Code, choices: list[Choice], target: str, executor: Executor | None
+    code: Code, choices: list[Choice], technology: Technology, executor: Executor | None
 ) -> Iterator[dict[str, Any]]:
     """A row for each choice, as soon as it is known."""
+    find_tools(technology)
     spec = portable(code)
-    arguments = [(spec, choice.options, target) for choice in choices]
+    measured = _sizes(technology) + RATES * (not isinstance(technology, Asic))
+    arguments = [(spec, choice.options, technology) for choice in choices]
     with jobs.submitted(_synthesise, arguments, executor, len(choices)) as futures:
         for number, (choice, future) in enumerate(zip(choices, futures, strict=True), 1):
             text = command(code, choice.options, code.name)
@@ -246,7 +255,7 @@ def measure(
                 "form": None if form == "auto" else form,
                 **_timing(code, choice),
                 "estimate": choice.estimate,
-                **{key: figures.get(key) for key in _MEASURED},
+                **{key: figures.get(key) for key in measured},
                 "best": False,
                 "status": status,
                 "note": note,
@@ -267,18 +276,18 @@ def _timing(code: Code, choice: Choice) -> dict[str, Any]:
     }
 
 
-def conclude(code: Code, rows: list[dict[str, Any]], target: str) -> Exploration:
-    """The rows, with the Pareto front of LUTs, speed and a plain decoder's stages marked."""
+def conclude(code: Code, rows: list[dict[str, Any]], technology: Technology) -> Exploration:
+    """The rows, with the Pareto front of area, speed and a plain decoder's stages marked."""
     plain = "stages" in rows[0]
-    speed = _speed(target, plain)
+    area, speed = _sizes(technology)[0], _speed(technology, plain)
     sign = 1 if speed == "logic_depth" else -1
     costs = {
-        row["choice"]: (row["lut"], sign * row[speed], row.get("stages", 0))
+        row["choice"]: (row[area], sign * row[speed], row.get("stages", 0))
         for row in rows
         if row["status"] == "ok"
     }
     best = {key for key, own in costs.items() if not any(_beats(each, own) for each in costs.values())}
-    return Exploration(code, [row | {"best": row["choice"] in best} for row in rows], target, plain)
+    return Exploration(code, [row | {"best": row["choice"] in best} for row in rows], technology, plain)
 
 
 def _beats(one: tuple[float, ...], other: tuple[float, ...]) -> bool:
@@ -286,15 +295,20 @@ def _beats(one: tuple[float, ...], other: tuple[float, ...]) -> bool:
     return one != other and all(ours <= theirs for ours, theirs in zip(one, other, strict=True))
 
 
-def _speed(target: str, plain: bool) -> str:
+def _sizes(technology: Technology) -> tuple[str, ...]:
+    """The columns of size. The first is the area to judge by."""
+    return ("gates", "ff", "ram_bits") if isinstance(technology, Asic) else ("lut", "ff", "bram")
+
+
+def _speed(technology: Technology, plain: bool) -> str:
     """The column to judge by. Where nothing is placed, it has to do without a clock rate."""
-    if TARGETS[target].placer:
+    if technology.placer:
         return "mhz" if plain else "mbit_s"
     return "logic_depth" if plain else "bits_per_clock"
 
 
-def _synthesise(spec: str, options: Options, target: str) -> dict[str, Any]:
+def _synthesise(spec: str, options: Options, technology: Technology) -> dict[str, Any]:
     with tempfile.TemporaryDirectory(prefix="hwgen-explore-") as folder:
         core = generate(rebuilt(spec), replace(options, only="decoder"), folder)
-        figures: dict[str, Any] = synth(core, target)["decoder"]
+        figures: dict[str, Any] = synth_for(core, technology)["decoder"]
     return figures

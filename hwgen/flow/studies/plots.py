@@ -100,29 +100,32 @@ def _measured(axes: Axes, rows: Rows, keys: tuple[str, str], at: int, name: str,
         axes.plot(p[~seen], high[~seen], marker="v", mfc="none", label=label, **style)
 
 
-def plot_exploration(code: Code, device: str, rows: Rows, speed: str) -> Figure:
-    """`speed` is the column of throughput. Each point has the number of its row."""
+def plot_exploration(code: Code, device: str, rows: Rows, area: str, speed: str) -> Figure:
+    """`area` and `speed` are the columns of size and throughput. Each point has the number of its row."""
     unit = "Mbit/s" if speed == "mbit_s" else "bits a clock"
-    figure, axes, measured = _scatter(code, device, rows, ("lut", speed), ls="")
-    axes.set(xlabel="LUTs", ylabel=f"throughput, {unit}")
+    figure, axes, measured = _scatter(code, device, rows, (area, speed), ls="")
+    axes.set(
+        xlabel="LUTs" if area == "lut" else "gate equivalents, without RAM", ylabel=f"throughput, {unit}"
+    )
     if not measured:
         return figure
-    for row in measured:
+    estimated = measured if area == "lut" else []  # the estimate is in LUTs
+    for row in estimated:
         axes.plot([row["estimate"], row["lut"]], [row[speed]] * 2, color=_GREY, lw=0.6)
         axes.plot(row["estimate"], row[speed], color=_GREY, marker="|")
-    best = sorted((row["lut"], row[speed]) for row in measured if row["best"])
+    best = sorted((row[area], row[speed]) for row in measured if row["best"])
     axes.plot(*zip(*best, strict=True), color="black", lw=0.8, ls="--", **_FRONT)
     axes.set(xscale="log", yscale="log")
     axes.margins(0.12)
     _grid(axes, "xy")
     estimate = Line2D([], [], color=_GREY, lw=0.6, marker="|", label="the cost model's estimate")
-    handles = [*axes.get_legend_handles_labels()[0], estimate]
+    handles = [*axes.get_legend_handles_labels()[0], *[estimate] * bool(estimated)]
     figure.legend(handles=handles, **_LEGEND)
-    _label(figure, axes, measured, ("lut", speed), "{choice}: w{width}, {cycles_per_word} clk")
+    _label(figure, axes, measured, (area, speed), "{choice}: w{width}, {cycles_per_word} clk")
     return figure
 
 
-def plot_stages(code: Code, device: str, rows: Rows, speed: str) -> Figure:
+def plot_stages(code: Code, device: str, rows: Rows, area: str, speed: str) -> Figure:
     """Plain decoders. Stages change their size little, so it is written beside each point."""
     figure, axes, measured = _scatter(code, device, rows, ("stages", speed), lw=0.8)
     axes.set(
@@ -137,7 +140,8 @@ def plot_stages(code: Code, device: str, rows: Rows, speed: str) -> Figure:
     axes.set_xticks(sorted({row["stages"] for row in measured}))
     axes.grid(color="#dddddd", lw=0.6)
     figure.legend(**_LEGEND)
-    _label(figure, axes, measured, ("stages", speed), "{choice}: {lut} LUT, {ff} FF")
+    size = "{lut} LUT" if area == "lut" else "{gates} gates"
+    _label(figure, axes, measured, ("stages", speed), f"{{choice}}: {size}, {{ff}} FF")
     return figure
 
 

@@ -11,38 +11,42 @@ from hwgen.interface.ports import CLOCK, ENABLE, Port, is_reset_low
 TOP = "hwgen_harness"
 
 
-def with_port_registers(part: Part) -> str:
-    """The part with a register on every port, so that the logic next to the ports is timed too.
+def harness(part: Part, registered: bool = True) -> str:
+    """The part, by default with a register on every port, so that the logic next to the ports is timed too.
 
     A plain part is measured as a memory uses it: never held, and a decoder's word_o left open.
     """
     unused = {ENABLE: "1'b1"} | ({"word_o": ""} if part.role == "decoder" else {})
     ports, body = [f"input {CLOCK}"], []
+    always = f"always @(posedge {CLOCK})" if registered else "always @*"
     for port, width in part.inputs.items():
         if port not in unused:
             ports.append(f"input [{width - 1}:0] {port}_pin")
-            body += [f"reg [{width - 1}:0] {port};", f"always @(posedge {CLOCK}) {port} <= {port}_pin;"]
+            body += [f"reg [{width - 1}:0] {port};", f"{always} {port} <= {port}_pin;"]
     outputs = {port: width for port, width in part.outputs.items() if port not in unused}
     # Mapping depends on the order of the outputs. One register for a plain part's keeps that order fixed.
     registers = {"outputs": list(outputs)} if part.is_plain else {port: [port] for port in outputs}
     for name, held in registers.items():
         ports.append(f"output reg [{sum(outputs[port] for port in held) - 1}:0] {name}_pin")
         body += [f"wire [{outputs[port] - 1}:0] {port};" for port in held]
-        body.append(f"always @(posedge {CLOCK}) {name}_pin <= {{{', '.join(reversed(held))}}};")
+        body.append(f"{always} {name}_pin <= {{{', '.join(reversed(held))}}};")
     links = ", ".join(f".{port.name}({unused.get(port.name, port.name)})" for port in part.ports)
     lines = [f"module {TOP}({', '.join(ports)});", *body, f"{part.top} {part.role}({links});", "endmodule"]
     return "\n".join(lines) + "\n"
 
 
-def conditions(part: Part) -> str | None:
-    """What `with_port_registers` leaves out of the figures, or which frames they are for, in words."""
+def conditions(part: Part, registered: bool = True) -> str | None:
+    """What `harness` leaves out of the figures, or which frames they are for, in words."""
+    ports = "a register on every port" if registered else "no registers added"
+    if part.is_plain:
+        unused = [f"{ENABLE} high"] * (ENABLE in part.inputs) + ["word_o open"] * (part.role == "decoder")
+        return ", ".join([ports, *unused])
+    if not registered:
+        return ports
     if part.frames.variable_length:
         mode = " of the strongest mode" * (len(part.frames.modes) > 1)
-        return f"a register on every port, and the longest frames{mode}"
-    if not part.is_plain:
-        return None
-    unused = [f"{ENABLE} high"] * (ENABLE in part.inputs) + ["word_o open"] * (part.role == "decoder")
-    return ", ".join(["a register on every port", *unused])
+        return f"{ports}, and the longest frames{mode}"
+    return None
 
 
 def adapter_ports(part: Part) -> list[Port]:

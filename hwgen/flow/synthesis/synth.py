@@ -1,179 +1,73 @@
-"""Measures a core: its size by Yosys and, where nextpnr has the family, its clock rate."""
+"""Measures a core for a target, and stores the figures."""
 
 from __future__ import annotations
 
-import json
 import logging
-import re
 import tempfile
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from hwgen import _tools
-from hwgen._errors import InputError, ToolError
+from hwgen._errors import InputError
 from hwgen.flow.folder.core import Core
 from hwgen.flow.folder.manifest import roles_in
 from hwgen.flow.folder.part import Part
 from hwgen.flow.results import store, withdraw_outdated
-from hwgen.flow.synthesis import netlist
-from hwgen.flow.synthesis.timing import NAMING_SCRIPT, critical_path
+from hwgen.flow.synthesis.asic import Asic
+from hwgen.flow.synthesis.fpga import FPGAS, Fpga
+from hwgen.interface.options import TARGETS
 
 log = logging.getLogger(__name__)
 
-
-@dataclass(frozen=True)
-class Fpga:
-    """A family of FPGAs. `counts` says how much of each resource the cells that match a pattern take."""
-
-    device: str
-    script: str
-    counts: Mapping[str, Mapping[str, float]]
-    placer: str | None = None
-    placer_flags: str = ""
+Technology = Fpga | Asic
+"""What a target stands for. It holds all that it needs, so it can go to a process on another machine."""
 
 
-TARGETS = {
-    "ecp5": Fpga(
-        "Lattice ECP5 LFE5U-45F, speed grade 6",
-        "synth_ecp5 -nowidelut",
-        {"lut": {"TRELLIS_COMB": 1}, "ff": {"TRELLIS_FF": 1}, "bram": {"DP16KD": 1}},
-        "nextpnr-ecp5",
-        "--45k --package CABGA381 --speed 6 --out-of-context",
-    ),
-    "ice40": Fpga(
-        "Lattice iCE40 HX8K",
-        # nextpnr-ice40 has no mode out of context, and a wide core would run out of pins.
-        f"synth_ice40; delete -port {netlist.TOP}/*_pin",
-        {"lut": {"ICESTORM_LC": 1}, "ff": {"SB_DFF.*": 1}, "bram": {"ICESTORM_RAM": 1}},
-        "nextpnr-ice40",
-        "--hx8k --package ct256",
-    ),
-    "gowin": Fpga(
-        "Gowin GW1N and GW2A",
-        "synth_gowin -nowidelut -noiopads",
-        {
-            "lut": {"LUT[1-4]|ALU": 1, "RAM16S(DP)?[124]": 6},
-            "ff": {"DFF.*": 1},
-            "bram": {"(SP|SDP|DP)(X9)?B?|pROM(X9)?": 1},
-        },
-    ),
-    "xilinx": Fpga(
-        "Xilinx 7 series",
-        "synth_xilinx -flatten -noiopad -noclkbuf",
-        {
-            "lut": {
-                "LUT[1-6]|INV|SRL.*|RAM(32|64)X1S": 1,
-                "RAM(32|64)X1D|RAM128X1S": 2,
-                "RAM(32|64)M|RAM128X1D|RAM256X1S": 4,
-            },
-            "ff": {"FD[CPRS]E": 1},
-            "bram": {"RAMB18E1": 1, "RAMB36E1": 2},
-        },
-    ),
-}
-_PLACING = "--seed 1 --freq 200 --timing-allow-fail"
-
-
-def synth(core: Core, target: str = "ecp5", roles: Sequence[str] = ()) -> dict[str, Any]:
-    """Measure the core's parts, or only `roles`. Each is stored as it ends, in case the run is stopped."""
+def synth(
+    core: Core, target: str = "ecp5", roles: Sequence[str] = (), *, liberty: Path | str | None = None
+) -> dict[str, Any]:
+    """Measure the core's parts, or only `roles`. `liberty` is a file of cells for the target "asic"."""
     withdraw_outdated(core)
-    tools, fpga = find_tools(target), TARGETS[target]
-    result: dict[str, Any] = {"target": target, "device": fpga.device, "tools": tools}
-    for role in roles or core.roles:
-        with tempfile.TemporaryDirectory(prefix="hwgen-synth-") as work:
-            result[role] = _measure(core, core.part(role), fpga, Path(work))
-        _keep(core, result)
-    return result
+    return synth_for(core, technology_of(target, liberty), roles)
 
 
-def _keep(core: Core, result: dict[str, Any]) -> None:
-    """The other part's earlier figures stay, if the same tools gave them."""
-    name = f"synth-{result['target']}"
-    earlier = core.results().get(name, {})
-    kept = roles_in(earlier) if earlier.get("tools") == result["tools"] else []
-    store(core, name, {role: earlier[role] for role in kept} | result)
-
-
-def find_tools(target: str) -> dict[str, str]:
-    """The version of each tool that the target needs, once they are all ready."""
+def technology_of(target: str, liberty: Path | str | None = None) -> Technology:
     if target not in TARGETS:
         raise InputError(f"there is no target {target!r}: choose from {', '.join(TARGETS)}")
-    return {name: _tools.find(name).version for name in ("yosys", TARGETS[target].placer) if name}
+    if target == Asic.name:
+        return Asic.load(liberty)
+    if liberty is not None:
+        raise InputError(f"--liberty belongs to --target asic, not {target}: give that, or leave it out")
+    return FPGAS[target]
 
 
-def _measure(core: Core, part: Part, fpga: Fpga, work: Path) -> dict[str, Any]:
-    log.info("synthesising %s for %s", part.top, fpga.device)
-    cells = _synthesise(core, part, fpga, work)
-    timing: dict[str, Any] = {"fits": None, "mhz": None}
-    if fpga.placer:
-        log.info("placing and routing %s", part.top)
-        used, timing = _place(fpga.placer, fpga.placer_flags, work)
-        cells = cells | used
-    counts = {
-        resource: sum(
-            count * weight
-            for pattern, weight in weights.items()
-            for cell, count in cells.items()
-            if re.fullmatch(pattern, cell)
-        )
-        for resource, weights in fpga.counts.items()
-    }
-    result = {"top": part.top, **counts, **timing}
-    result |= {"cycles_per_word": part.cycles_per_word, "latency": part.latency}
-    result |= {"mbit_s": None, "mbit_s_per_lut": None}
-    if conditions := netlist.conditions(part):
-        result["conditions"] = conditions
-    if mhz := timing["mhz"]:
-        rate = part.frames.interleave * part.k * part.symbol_bits * mhz / part.cycles_per_word
-        result |= {"mhz": round(mhz, 1), "mbit_s": round(rate, 1)}
-        result["mbit_s_per_lut"] = round(rate / max(counts["lut"], 1), 3)
-    return result | {"cells": {cell: count for cell, count in sorted(cells.items()) if count}}
+def find_tools(technology: Technology) -> dict[str, str]:
+    """The version of each tool that it needs, once they are all ready."""
+    return {name: _tools.find(name).version for name in ("yosys", technology.placer) if name}
 
 
-def _synthesise(core: Core, part: Part, fpga: Fpga, work: Path) -> dict[str, int]:
-    """Write the netlist, and return how many cells of each type it has."""
-    core.copy_sources(part, work / "core")
-    (work / "harness.v").write_text(netlist.with_port_registers(part))
-    read = " ".join(["read_verilog harness.v", *(f"core/{name}" for name in part.files)])
-    command, _, afterwards = fpga.script.partition(";")
-    script = [
-        read,
-        f"{command} -top {netlist.TOP}",
-        "tee -q -o cells.json stat -json",
-        afterwards,
-        f"write_json netlist.json; design -reset; {read}; {NAMING_SCRIPT}" if fpga.placer else "",
-    ]
-    done = _tools.find("yosys").run("-q", "-p", "; ".join(filter(None, script)), cwd=work)
-    if done.status:
-        raise ToolError(f"Yosys cannot synthesise {part.top}:\n{done.tail(4).replace('core/', '')}")
-    cells = json.loads((work / "cells.json").read_text())["design"]["num_cells_by_type"]
-    return {cell: count for cell, count in cells.items() if not cell.startswith("$")}
+def synth_for(core: Core, technology: Technology, roles: Sequence[str] = ()) -> dict[str, Any]:
+    """Each part is stored as it ends, in case the run is stopped."""
+    heading = {"target": technology.name, "device": technology.device, "tools": find_tools(technology)}
+    heading |= technology.record()
+    parts: dict[str, Any] = {}
+    for role in roles or core.roles:
+        parts[role] = _measure(core, core.part(role), technology)
+        _keep(core, heading, parts)
+    return heading | parts
 
 
-def _place(placer: str, flags: str, work: Path) -> tuple[dict[str, int], dict[str, Any]]:
-    """The sites used, and the timing or the reason that there is none."""
-    arguments = f"{flags} {_PLACING} --json netlist.json --report report.json".split()
-    done = _tools.find(placer).run(*arguments, cwd=work)
-    # A run that fails writes no report, but its log still has the sites that the design needs.
-    rows = re.findall(r"^Info:\s+(\w+):\s+(\d+)/\s*(\d+)\s+\d+%", done.output, re.MULTILINE)
-    used = {site: int(count) for site, count, _ in rows}
-    if done.status:
-        short = [f"{count} {site} of {most}" for site, count, most in rows if int(count) > int(most)]
-        crowded = re.search(
-            r"^ERROR: (.*(?:[Uu]nable to|[Ff]ailed to) (?:place|find|route|expand).*)", done.output, re.M
-        )
-        if short:
-            note = f"too large for the device: it needs {', and '.join(short)}"
-        elif rows and crowded:
-            note = f"too crowded for the device: {crowded[1][:200]}"
-        else:
-            raise ToolError(f"{placer} broke:\n{done.tail(4)}")
-        return used, {"fits": False, "mhz": None, "note": note}
-    report = json.loads((work / "report.json").read_text())
-    return used, {
-        "fits": True,
-        "mhz": min((clock["achieved"] for clock in report["fmax"].values()), default=None),
-        "critical_path": critical_path(report, work),
-    }
+def _measure(core: Core, part: Part, technology: Technology) -> dict[str, Any]:
+    log.info("synthesising %s for %s", part.top, technology.device)
+    with tempfile.TemporaryDirectory(prefix="hwgen-synth-") as work:
+        figures = technology.measure(core, part, Path(work))
+    return {"top": part.top, "cycles_per_word": part.cycles_per_word, "latency": part.latency, **figures}
+
+
+def _keep(core: Core, heading: dict[str, Any], parts: dict[str, Any]) -> None:
+    """The other part's earlier figures stay, if the same tools gave them, by the same script or library."""
+    name = f"synth-{heading['target']}"
+    earlier = core.results().get(name, {})
+    kept = roles_in(earlier) if all(earlier.get(key) == heading[key] for key in heading) else []
+    store(core, name, heading | {role: earlier[role] for role in kept} | parts)

@@ -17,7 +17,7 @@ from hwgen.flow.folder.manifest import roles_in
 from hwgen.flow.folder.marks import sealed
 from hwgen.flow.folder.names import DATASHEET, MANIFEST
 from hwgen.flow.folder.part import Part
-from hwgen.flow.report import summary
+from hwgen.flow.report import figures, summary
 from hwgen.flow.report.datasheet import diagram, plain_timing, waveform
 from hwgen.flow.templates import template
 from hwgen.interface.ports import CLOCK, CLOCKING, Port
@@ -56,7 +56,7 @@ def render(core: Core, edited: Sequence[str] = (), outdated: Sequence[str] = ())
         try:
             if name.startswith("synth-"):
                 measured = {role: result[role] for role in roles_in(result)}
-                syntheses.append(macros.synthesis(result, measured))  # type: ignore[attr-defined]
+                syntheses.append(macros.synthesis(result, measured, figures))  # type: ignore[attr-defined]
             else:
                 checks.append(
                     {"passed": bool(result["passed"]), "lines": summary.describe_result(name, result)}
