@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from importlib import import_module
 
-SECTIONS = ("cores", "links", "long", "memories", "program", "quadratic", "limits")
+SECTIONS = ("cores", "links", "long", "memories", "silicon", "program", "quadratic", "limits")
 
 
 def main(names: list[str]) -> int:
