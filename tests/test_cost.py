@@ -8,8 +8,9 @@ from hwgen.rtl import Decoder, Encoder, cost
 from hwgen.rtl.base import block
 from hwgen.rtl.circuit.nets import simplify
 from hwgen.rtl.circuit.reader import read_circuit
-from hwgen.rtl.cost import FPGA, Cost
+from hwgen.rtl.cost import Cost
 from hwgen.rtl.designs import decoders
+from hwgen.rtl.technology import FPGA
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The cost model: what each kind of logic costs, and how a technology weighs the total.
+"""The cost model: what each kind of logic costs. A `Technology` weighs the total.
 
 A design adds up these prices and never builds anything, so hundreds can be compared in a second.
 Whole numbers and thirds follow from a LUT's four inputs. Every other constant is here, with what it
@@ -72,6 +72,8 @@ class Cost:
     block_rams: int = 0
     depth: int = 0
     """The most LUTs between two registers."""
+    lut_ram_bits: int = 0
+    """Those of the `ram_bits` that are in LUT RAM, which not every technology has."""
 
     def __add__(self, other: Cost) -> Cost:
         return self._with(other, max(self.depth, other.depth))
@@ -81,34 +83,15 @@ class Cost:
 
     def __mul__(self, copies: int) -> Cost:
         sizes = self.luts * copies, self.flip_flops * copies, self.ram_bits * copies, self.block_rams * copies
-        return Cost(*sizes, self.depth if copies else 0)
+        return Cost(*sizes, self.depth if copies else 0, self.lut_ram_bits * copies)
 
     def _with(self, other: Cost, depth: int) -> Cost:
         logic = self.luts + other.luts, self.flip_flops + other.flip_flops
-        return Cost(*logic, self.ram_bits + other.ram_bits, self.block_rams + other.block_rams, depth)
+        ram = self.ram_bits + other.ram_bits, self.block_rams + other.block_rams
+        return Cost(*logic, *ram, depth, self.lut_ram_bits + other.lut_ram_bits)
 
 
 FREE = Cost()
-
-
-@dataclass(frozen=True)
-class Technology:
-    """What each resource is worth, in LUTs."""
-
-    flip_flop: float
-    block_ram: float
-    free_depth: int
-    level: float
-    """The share of a design's worth that each LUT of depth past `free_depth` loses, through its clock."""
-
-    def weigh(self, cost: Cost) -> float:
-        area = cost.luts + self.flip_flop * cost.flip_flops + self.block_ram * cost.block_rams
-        return area * (1 + self.level * max(cost.depth - self.free_depth, 0))
-
-
-# A flip-flop comes with each LUT, so it counts only enough to settle near ties. The handshake and the
-# global enable take as long as four levels of logic, so a shallower design is no faster.
-FPGA = Technology(flip_flop=0.02, block_ram=100, free_depth=4, level=0.05)
 
 
 def logic(luts: float, depth: int = 1) -> Cost:
@@ -186,7 +169,7 @@ def binary_counter(bits: int) -> Cost:
 def lut_ram(depth: int, bits: int) -> Cost:
     """The storage behind one read port."""
     columns = ceil_div(depth, LUT_RAM_DEPTH) * ceil_div(bits, LUT_RAM_WIDTH)
-    return Cost(_LUT_RAM_LUTS * columns, ram_bits=depth * bits, depth=1)
+    return Cost(_LUT_RAM_LUTS * columns, ram_bits=depth * bits, depth=1, lut_ram_bits=depth * bits)
 
 
 def block_ram(depth: int, bits: int) -> Cost:

@@ -26,12 +26,10 @@ from hwgen.rtl.algebraic.recipes.closed_form import (
 )
 from hwgen.rtl.algebraic.recipes.locator import by_weight, general_locator
 from hwgen.rtl.algebraic.recipes.recipe import Recipe
-from hwgen.rtl.base.block import cheapest
 from hwgen.rtl.base.error_list import ErrorList
 from hwgen.rtl.base.stream import Datapath
 from hwgen.rtl.base.whole import WordDecoder
 from hwgen.rtl.base.word_by_word import WordByWord
-from hwgen.rtl.cost import FPGA
 from hwgen.rtl.direct.choice import direct_decoder, has_direct_decoder
 from hwgen.rtl.direct.datapath import GatheringDecoder
 from hwgen.rtl.direct.serial import SerialDecoder, has_serial_decoder
@@ -57,6 +55,7 @@ from hwgen.rtl.shell.axis import StreamShell, is_complemented, shortest_frame
 from hwgen.rtl.shell.component import Shell
 from hwgen.rtl.shell.plain import PlainShell
 from hwgen.rtl.shell.unrolled import LoneWord
+from hwgen.rtl.technology import technology_of
 from hwgen.rtl.trapping.datapath import cheapest_trapping
 from hwgen.rtl.trials.datapath import TrialDecoder, cheapest_trials
 
@@ -211,7 +210,7 @@ def _rank(design: StreamShell) -> tuple[bool, float]:
     """A list of errors should need no buffer, so one that does comes last, whatever it costs."""
     path = design.datapath
     holds_the_frame = isinstance(path, ErrorList) and isinstance(path.finder, WordByWord | TrialDecoder)
-    return holds_the_frame, FPGA.weigh(design.cost)
+    return holds_the_frame, technology_of(design.options).weigh(design.cost)
 
 
 def _behind_the_shell(code: Code) -> Code:
@@ -277,7 +276,7 @@ def _direct(code: Code, options: Options, _cycles: int) -> Datapath:
     if has_direct_decoder(code):
         keep = options.on_failure == "keep" or options.output == "errors"  # whose list must stay short
         designs.append(GatheringDecoder(direct_decoder(code, keep=keep), options))
-    return cheapest(designs)
+    return technology_of(options).cheapest(designs)
 
 
 def _recipes(code: AlgebraicCode, arch: str, options: Options) -> list[Callable[[], Recipe]]:

@@ -33,6 +33,7 @@ from hwgen.rtl.base.turns import Sharing, Turns, cheapest_turns
 from hwgen.rtl.cost import FREE
 from hwgen.rtl.syndromes.cyclic import summed_rows
 from hwgen.rtl.syndromes.extension import extension_slots
+from hwgen.rtl.technology import technology_of
 
 _SEARCHED = ("beats", "lanes", "id", "padding", "mode")  # the context that goes through the search
 
@@ -95,7 +96,7 @@ class AlgebraicDecoder(Datapath):
             options.output == "errors",
         )
         self.given = Frame.of(code, options.width, code.k if options.output == "message" else None)
-        self.pipeline = Pipeline()
+        self.pipeline, self._technology = Pipeline(), technology_of(options)
         self._plan_locator(cycles)
         self._plan_correction(keep=options.on_failure == "keep" and not self._errors_only)
         self.latency = self.taken.beats - 1 + self.pipeline.latency
@@ -109,7 +110,7 @@ class AlgebraicDecoder(Datapath):
         # Short frames may come twice as fast as the budget, which only takes registers.
         least = min(cycles, frame.beats) // 2 + 1 if frame.variable else frame.beats
         least = max(least, ceil_div(frame.words, frame.width))
-        solver = partial(Solver, recipe, self._blocks.origin)
+        solver = partial(Solver, recipe, self._blocks.origin, self._technology)
         self._turns: Turns | None = None
         if frame.words > 1 and recipe.known:
             sharing = Sharing(
@@ -119,7 +120,7 @@ class AlgebraicDecoder(Datapath):
                 in_order=recipe.equation.erasure_inputs if recipe.equation else (),
                 at_once=self._blocks.verdict,
             )
-            self._turns = cheapest_turns(solver, sharing, least, cycles)
+            self._turns = cheapest_turns(solver, sharing, least, cycles, self._technology)
             self._solver = cast(Solver, self._turns.stage)
         else:
             self._solver = solver(
@@ -145,7 +146,9 @@ class AlgebraicDecoder(Datapath):
         elif frame.variable:
             pipeline.add("buffer", Queue(frame.beats + pipeline.end("search"), frame.beat_bits))
         else:
-            pipeline.add("buffer", cheapest_buffer(frame, pipeline.end("search"), self.interval))
+            pipeline.add(
+                "buffer", cheapest_buffer(frame, pipeline.end("search"), self.interval, self._technology)
+            )
         pipeline.add("correction", blocks.correction, "search", *["buffer"] * ("buffer" in pipeline))
         self.count_bits = bits = blocks.correction.count_bits
         cuts = self.given != frame and code.message_leads

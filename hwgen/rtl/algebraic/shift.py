@@ -23,9 +23,9 @@ from hwgen.rtl.base.block import Stage, drive, named, place
 from hwgen.rtl.base.counter import Counter
 from hwgen.rtl.base.logic import gate, register, taps, tree, wire
 from hwgen.rtl.base.notes import section
-from hwgen.rtl.cost import FPGA
 from hwgen.rtl.gf.linear import scaling
 from hwgen.rtl.gf.multiplier import digit_sizes
+from hwgen.rtl.technology import Technology
 
 _RATIO = "ratio"
 _CHOOSING = 2  # clocks from a step's flag to its operands
@@ -135,14 +135,16 @@ class SerialShift(Shift):
         drive(m, io, o=results, done=done)
 
 
-def cheapest_shift(field: Field, beta: int, syndromes: Mapping[str, int], cycles: int) -> Shift:
+def cheapest_shift(
+    field: Field, beta: int, syndromes: Mapping[str, int], cycles: int, technology: Technology
+) -> Shift:
     """The cheapest that takes a word in `cycles` clocks, with the registers that follow its powers."""
     kinds = (ParallelShift, SerialShift)[: len(syndromes)]
     designs = [kind(field, syndromes, digit) for kind in kinds for digit in digit_sizes(field)]
 
     def weight(design: Shift) -> float:
         steps = (cost.xors(scaling(field, field.pow(beta, -j))) for j in design.powers.values())
-        return FPGA.weigh(sum(steps, design.cost + cost.registers(2 * field.m * len(design.powers))))
+        return technology.weigh(sum(steps, design.cost + cost.registers(2 * field.m * len(design.powers))))
 
     return min((each for each in designs if each.interval <= cycles), key=weight)
 

@@ -17,6 +17,7 @@ from hwgen.rtl.base.logic import wire
 from hwgen.rtl.base.notes import constant, section
 from hwgen.rtl.base.timing import INPUT, Pipeline, Timer
 from hwgen.rtl.gf.linear import apply, bit_matrix, plain_basis
+from hwgen.rtl.technology import Technology
 
 
 class Solver(Stage):
@@ -30,18 +31,22 @@ class Solver(Stage):
 
     purpose = "From a word's syndromes to the coefficients of its locator."
 
-    def __init__(self, recipe: Recipe, origin: int, least: int, cycles: int, lateness: int = 0) -> None:
+    def __init__(
+        self, recipe: Recipe, origin: int, technology: Technology, least: int, cycles: int, lateness: int = 0
+    ) -> None:
         code, equation, computation = recipe.code, recipe.equation, recipe.computation
         self._recipe, self._origin, field = recipe, origin, code.locator_field
         self.shift: Shift | None = None
         if code.variable_length and recipe.known and not isinstance(code, AlternantCode):
-            self.shift = cheapest_shift(field, code.beta, recipe.known, cycles)
+            self.shift = cheapest_shift(field, code.beta, recipe.known, cycles, technology)
             least, lateness = max(least, self.shift.interval), max(lateness - self.shift.latency, 0)
         # The syndromes hold until the next word's, but what a formula gives may not.
         held = 0 if computation.formulas else least - lateness
-        self._ifbma = cheapest_ifbma(equation, cycles, held) if equation else None
+        self._ifbma = cheapest_ifbma(equation, cycles, held, technology) if equation else None
         least = max(least, self._ifbma.interval if self._ifbma else 1)
-        self._formulas = None if computation.function.wiring else cheapest_layout(computation, least, cycles)
+        self._formulas = (
+            None if computation.function.wiring else cheapest_layout(computation, least, cycles, technology)
+        )
         self.interval = max(least, self._formulas.interval if self._formulas else 1)
 
         self._side_inputs = equation.side_inputs if equation else {}

@@ -7,15 +7,15 @@ So blocks meet through strobes, not handshakes.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias, TypeVar
+from collections.abc import Mapping
+from typing import Any, TypeAlias
 
 from amaranth import Module, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Member, Out
 
 from hwgen._plural import plural
-from hwgen.rtl.cost import FPGA, FREE, Cost
+from hwgen.rtl.cost import FREE, Cost
 
 Ports: TypeAlias = dict[str, Member]
 
@@ -88,13 +88,6 @@ class PublicBlock(Block):
     @property
     def latency(self) -> int:
         return self.design.latency
-
-
-D = TypeVar("D", bound=Design)
-
-
-def cheapest(designs: Iterable[D]) -> D:
-    return min(designs, key=lambda design: FPGA.weigh(design.cost))
 
 
 def bundle(widths: Mapping[str, int]) -> wiring.Signature:

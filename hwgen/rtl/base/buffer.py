@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 from hwgen._integers import ceil_div
 from hwgen._plural import plural
 from hwgen.rtl import cost
-from hwgen.rtl.base.block import Design, Ports, cheapest, place
+from hwgen.rtl.base.block import Design, Ports, place
 from hwgen.rtl.base.counter import Burst, lfsr_next
 from hwgen.rtl.base.delay_line import FLIP_FLOP_BITS, FLIP_FLOP_DEPTH, LUT_RAM_BITS, delay_line
 from hwgen.rtl.base.logic import HIGH, register, update
@@ -21,6 +21,7 @@ from hwgen.rtl.base.stream import Frame
 from hwgen.rtl.base.timing import Timer, hold_cost
 from hwgen.rtl.base.words import deserialise, deserialise_cost, serialise
 from hwgen.rtl.cost import FREE, LUT_RAM_DEPTH
+from hwgen.rtl.technology import FPGA, Technology
 
 _FEW_BEATS = 3  # so few are cheaper in flip-flops than behind two pointers
 
@@ -88,9 +89,9 @@ class Circular(Buffer):
 class GaplessLine(Buffer):
     """Closes the gaps, and then has a delay line. `latency` is at least 2, or 1 for words of one beat."""
 
-    def __init__(self, frame: Frame, latency: int, interval: int) -> None:
+    def __init__(self, frame: Frame, latency: int, interval: int, technology: Technology) -> None:
         super().__init__(frame, latency, interval, "It closes the gaps, and then has a delay line.")
-        self._closer = _gap_closer(frame) if frame.beats > 1 else None
+        self._closer = _gap_closer(frame, technology) if frame.beats > 1 else None
         self._line = delay_line(frame.beat_bits, latency - (frame.beats > 1))
         self.cost = self._line.cost + (self._closer.cost if self._closer else FREE)
 
@@ -140,17 +141,21 @@ class WholeWords(Buffer):
         m.d.comb += io.o.eq(serialise(m, self._frame, timer.at(leaves), word).data)
 
 
-def _gap_closer(frame: Frame) -> Buffer:
+def _gap_closer(frame: Frame, technology: Technology) -> Buffer:
     if frame.beats <= _FEW_BEATS or 2 * frame.beat_bits * frame.beats <= FLIP_FLOP_BITS:
         return PingPong(frame)
-    return Circular(frame) if frame.beats < LUT_RAM_DEPTH else cheapest([PingPong(frame), Circular(frame)])
+    return (
+        Circular(frame)
+        if frame.beats < LUT_RAM_DEPTH
+        else technology.cheapest([PingPong(frame), Circular(frame)])
+    )
 
 
-def cheapest_buffer(frame: Frame, latency: int, interval: int) -> Buffer:
+def cheapest_buffer(frame: Frame, latency: int, interval: int, technology: Technology = FPGA) -> Buffer:
     fifo = Fifo(frame, latency, interval)
     deep = frame.beats > 1 and latency > 3 and fifo.beats_held > 2 * FLIP_FLOP_DEPTH
     large = frame.beat_bits * (2 * frame.beats + latency) > LUT_RAM_BITS
-    designs: list[Buffer] = [fifo if deep and large else GaplessLine(frame, latency, interval)]
+    designs: list[Buffer] = [fifo if deep and large else GaplessLine(frame, latency, interval, technology)]
     if interval >= 2 * frame.beats and latency >= 2:
         designs.append(WholeWords(frame, latency, interval))
-    return cheapest(designs)
+    return technology.cheapest(designs)

@@ -15,12 +15,13 @@ from hwgen._errors import LimitError
 from hwgen._integers import ceil_div
 from hwgen._plural import plural
 from hwgen.rtl import cost
-from hwgen.rtl.base.block import Design, Ports, Stage, bundle, cheapest, drive, named, place
+from hwgen.rtl.base.block import Design, Ports, Stage, bundle, drive, named, place
 from hwgen.rtl.base.counter import Burst, Counter
 from hwgen.rtl.base.interleaving import in_order
 from hwgen.rtl.base.logic import LOW, delay, gate, register, resize, split, taps, tree, update, wire
 from hwgen.rtl.base.notes import section, signal
 from hwgen.rtl.base.stream import Frame
+from hwgen.rtl.technology import Technology
 
 _CHOOSING = 2  # clocks from a turn's flag to its word's values
 
@@ -159,7 +160,9 @@ class Turns(Design):
         drive(m, io, done=done, o={name: Cat(map(results[name].get, range(shown[name]))) for name in results})
 
 
-def cheapest_turns(stage: Callable[[int, int], Stage], sharing: Sharing, least: int, cycles: int) -> Turns:
+def cheapest_turns(
+    stage: Callable[[int, int], Stage], sharing: Sharing, least: int, cycles: int, technology: Technology
+) -> Turns:
     """The cheapest that takes a frame in `cycles` clocks, where frames come at least `least` apart.
 
     `stage` is given the same two figures for a word.
@@ -183,7 +186,7 @@ def cheapest_turns(stage: Callable[[int, int], Stage], sharing: Sharing, least: 
                 yield design
 
     if found := list(designs()):
-        return cheapest(found)
+        return technology.cheapest(found)
     raise (
         refusals[-1]
         if refusals

@@ -17,6 +17,7 @@ from hwgen.rtl.base.stream import Context, Datapath, Frame
 from hwgen.rtl.base.timing import Pipeline, Timer
 from hwgen.rtl.base.turns import Sharing, cheapest_turns
 from hwgen.rtl.base.words import WHOLE, deserialise, deserialise_cost, serialise, serialise_cost
+from hwgen.rtl.technology import technology_of
 
 
 class _WordStage(Stage):
@@ -52,7 +53,11 @@ class WordByWord(Datapath):
         self.context = Context.of(code.frames, options, self.taken)
         sharing = Sharing(frame=self.taken, given=self.words, common=["malformed"])
         turns = cheapest_turns(
-            lambda _, clocks: _WordStage(design(clocks)), sharing, self.taken.beats, cycles
+            lambda _, clocks: _WordStage(design(clocks)),
+            sharing,
+            self.taken.beats,
+            cycles,
+            technology_of(options),
         )
         assert isinstance(turns.stage, _WordStage)
         self.finder = turns.stage.datapath

@@ -12,7 +12,7 @@ from hwgen.algebra.field import Array
 from hwgen.codes import Code
 from hwgen.interface.options import Options
 from hwgen.rtl import cost
-from hwgen.rtl.base.block import Design, Ports, cheapest, drive
+from hwgen.rtl.base.block import Design, Ports, drive
 from hwgen.rtl.base.buffer import cheapest_buffer
 from hwgen.rtl.base.logic import LOW, resize, taps
 from hwgen.rtl.base.memory import as_integer
@@ -25,6 +25,7 @@ from hwgen.rtl.direct.serial_search import LOCATED, ColumnSearch
 from hwgen.rtl.gf.matrix import BitMatrix
 from hwgen.rtl.syndromes.accumulator import Accumulator
 from hwgen.rtl.syndromes.beat_table import MAX_ENTRIES, cheapest_product, tables
+from hwgen.rtl.technology import Technology, technology_of
 
 _COLUMNS = "the check matrix's columns"
 
@@ -44,9 +45,9 @@ class Terms(Design):
     latency = 1
     purpose = "Adds up the check matrix's columns for the ones of a beat."
 
-    def __init__(self, frame: Frame, table: Array) -> None:
+    def __init__(self, frame: Frame, table: Array, technology: Technology) -> None:
         self._taken, self.given = frame, Frame(frame.beats, 1, table.shape[-1])
-        self._product = cheapest_product(table, _COLUMNS)
+        self._product = cheapest_product(table, _COLUMNS, technology)
         self.cost = self._product.cost + cost.registers(2)
 
     def ports(self) -> Ports:
@@ -74,18 +75,21 @@ class SerialDecoder(Datapath):
             code.t,
             frame.beats,
         )
-        checks = streamed_checks(code, frame)
+        checks, technology = streamed_checks(code, frame), technology_of(options)
         self._of_mask = 0 if code.mask is None else as_integer(code.mask @ checks.sought(0, code.n) % 2)
 
         self.pipeline = pipeline = Pipeline()
-        pipeline.add("terms", terms := Terms(frame, checks.gathered()))
+        pipeline.add("terms", terms := Terms(frame, checks.gathered(), technology))
         pipeline.add("syndrome", _accumulator(terms.given, checks), "terms")
         # The search starts a clock before its syndrome, which is when the last terms are there.
-        pipeline.add("search", _search(code, checks, frame if picks else self.given), "terms")
+        pipeline.add("search", _search(code, checks, frame if picks else self.given, technology), "terms")
         if options.output == "errors":
             self.clean_after = pipeline.end("syndrome") + 1
         else:
-            pipeline.add("buffer", cheapest_buffer(frame, pipeline.start("search") + LOCATED, self.interval))
+            pipeline.add(
+                "buffer",
+                cheapest_buffer(frame, pipeline.start("search") + LOCATED, self.interval, technology),
+            )
         pipeline.add("message", Pick(frame, code.information_positions, code.t) if picks else 0, "search")
         self.latency = frame.beats - 1 + pipeline.latency
         self.cost = pipeline.cost + self._context_cost
@@ -122,9 +126,11 @@ def _accumulator(terms: Frame, checks: StreamedChecks) -> Accumulator:
     return Accumulator(terms, ["syndrome"], [checks.step], feed, purpose=purpose, length=terms.length)
 
 
-def _search(code: Code, checks: StreamedChecks, frame: Frame) -> ColumnSearch:
+def _search(code: Code, checks: StreamedChecks, frame: Frame, technology: Technology) -> ColumnSearch:
     """The cheapest search over the beats of `frame`, which lead the word."""
     lanes, last = frame.width * code.t, frame.beats - 1
     table = np.array([checks.sought(beat, lanes) for beat in range(frame.beats)])
     unsent = checks.sought(last, (code.n - last * frame.width) * code.t)[frame.width :]
-    return cheapest(ColumnSearch(frame, code.n, checks.step, x, unsent) for x in tables(table, _COLUMNS))
+    return technology.cheapest(
+        ColumnSearch(frame, code.n, checks.step, x, unsent) for x in tables(table, _COLUMNS)
+    )

@@ -11,7 +11,7 @@ from hwgen.codes import Code
 from hwgen.codes.polynomial_code import PolynomialCode
 from hwgen.interface.options import Options
 from hwgen.rtl import cost
-from hwgen.rtl.base.block import cheapest, drive, named
+from hwgen.rtl.base.block import drive, named
 from hwgen.rtl.base.logic import LOW, delay
 from hwgen.rtl.base.stream import Context, Datapath
 from hwgen.rtl.base.timing import Pipeline, Timer
@@ -20,6 +20,7 @@ from hwgen.rtl.encoding.mask import Mask
 from hwgen.rtl.encoding.matrix import ParityMatrix
 from hwgen.rtl.encoding.order import cheapest_order
 from hwgen.rtl.encoding.parity import Parity
+from hwgen.rtl.technology import Technology, technology_of
 
 
 class SystematicEncoder(Datapath):
@@ -30,14 +31,16 @@ class SystematicEncoder(Datapath):
     """
 
     def __init__(self, code: Code, options: Options) -> None:
-        alone = options.encoder_output == "parity"
-        parity = _cheapest_parity(code, min(options.width, code.n * code.interleave), alone=alone)
+        alone, technology = options.encoder_output == "parity", technology_of(options)
+        parity = _cheapest_parity(code, min(options.width, code.n * code.interleave), technology, alone=alone)
         self.taken, self.given, self._waits = parity.taken, parity.given, alone or not code.message_leads
         self.context = Context.of(code.frames, options, self.taken)
         self.pipeline = pipeline = Pipeline()
         pipeline.add("parity", parity)
         pipeline.add(
-            "order", 0 if alone or code.message_leads else cheapest_order(code, self.given), "parity"
+            "order",
+            0 if alone or code.message_leads else cheapest_order(code, self.given, technology),
+            "parity",
         )
         if code.mask is not None:
             mask = code.mask[list(code.parity_positions)] if alone else code.mask
@@ -61,12 +64,12 @@ class SystematicEncoder(Datapath):
             )
 
 
-def _cheapest_parity(code: Code, width: int, *, alone: bool) -> Parity:
+def _cheapest_parity(code: Code, width: int, technology: Technology, *, alone: bool) -> Parity:
     if code.k * code.interleave <= width:
-        return ParityMatrix(code, width, alone=alone)
+        return ParityMatrix(code, width, technology, alone=alone)
     if isinstance(code, PolynomialCode) and code.message_leads:
         return Divider(code, width, alone=alone)
-    designs: list[Parity] = [ParityMatrix(code, width, alone=alone)]
+    designs: list[Parity] = [ParityMatrix(code, width, technology, alone=alone)]
     if (divisor := find_divisor(code)) is not None:
         designs.append(ScalingDivider(code, divisor, width, alone=alone))
-    return cheapest(designs)
+    return technology.cheapest(designs)

@@ -21,6 +21,7 @@ from hwgen.rtl.encoding.parity import Parity, Step, wire_products
 from hwgen.rtl.encoding.rings import Share, Shares
 from hwgen.rtl.gf.linear import apply, apply_each, bit_matrix
 from hwgen.rtl.syndromes.beat_table import MAX_ENTRIES, cheapest_product
+from hwgen.rtl.technology import Technology
 
 
 class ParityMatrix(Parity):
@@ -33,7 +34,7 @@ class ParityMatrix(Parity):
 
     method = "multiplies by the parity matrix"
 
-    def __init__(self, code: Code, width: int, *, alone: bool) -> None:
+    def __init__(self, code: Code, width: int, technology: Technology, *, alone: bool) -> None:
         super().__init__(code, width, alone=alone, lead=int(code.k * code.interleave > width))
         # This skew leaves word 0 first in each ring when the message ends.
         self._shares, self._product = Shares(self.taken, self._spare), None
@@ -52,7 +53,7 @@ class ParityMatrix(Parity):
         rows = np.pad(code.parity_matrix, ((0, self._spare), (0, 0)))[places]
         self.cost += cost.counter(self._repeats)
         if bits == 1 and rows.size * self._sharers * at_once <= MAX_ENTRIES:
-            self._product = cheapest_product(self._by_words(rows), "the parity matrix's rows")
+            self._product = cheapest_product(self._by_words(rows), "the parity matrix's rows", technology)
             self.cost += self._product.cost + cost.logic(symbols * at_once)
             return
         self._matrix = wire_products(code, 1 << np.arange(bits)[None])  # a symbol's multiples by 1, α, α², …

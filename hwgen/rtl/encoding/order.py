@@ -11,7 +11,7 @@ from amaranth import Cat, Module, Mux
 from hwgen.algebra.field import Array
 from hwgen.codes import Code
 from hwgen.rtl import cost
-from hwgen.rtl.base.block import cheapest, drive, place
+from hwgen.rtl.base.block import drive, place
 from hwgen.rtl.base.buffer import cheapest_buffer
 from hwgen.rtl.base.counter import Burst
 from hwgen.rtl.base.logic import HIGH, gate, register, taps, update, wire
@@ -20,6 +20,7 @@ from hwgen.rtl.base.stream import Beats, Frame
 from hwgen.rtl.base.timing import Timer, hold_cost
 from hwgen.rtl.base.words import deserialise, deserialise_cost, serialise, serialise_cost
 from hwgen.rtl.encoding.stage import StreamStage
+from hwgen.rtl.technology import Technology
 
 _BUFFER_LATENCIES = (2, 4)  # the least with LUT RAM, and with block RAM
 
@@ -55,11 +56,13 @@ class Insert(StreamStage):
 
     purpose = "Holds a word back until its parity has come, and sends that at its place among the message."
 
-    def __init__(self, frame: Frame, start: int, count: int) -> None:
+    def __init__(self, frame: Frame, start: int, count: int, technology: Technology) -> None:
         super().__init__(frame)
         self._start, self._bits = start, count * frame.bits
         self._end = replace(frame, length=count + (frame.length - count) % frame.width)
-        self._buffer = cheapest(cheapest_buffer(frame, each, frame.beats) for each in _BUFFER_LATENCIES)
+        self._buffer = technology.cheapest(
+            cheapest_buffer(frame, each, frame.beats, technology) for each in _BUFFER_LATENCIES
+        )
         self.latency, choices = frame.beats + self._buffer.latency, 1 + (start % frame.width > 0)
         self.cost = self._buffer.cost + deserialise_cost(self._end) + cost.counter(frame.beats)
         self.cost += hold_cost(self._bits, self._buffer.latency - 2, frame.beats) + cost.control(5)
@@ -95,12 +98,12 @@ class Insert(StreamStage):
         drive(m, io, o=Beats(*strobes, sent))
 
 
-def cheapest_order(code: Code, frame: Frame) -> StreamStage:
+def cheapest_order(code: Code, frame: Frame, technology: Technology) -> StreamStage:
     """For a code whose message does not lead."""
     words, information, parity = code.interleave, code.information_positions, code.parity_positions
     places = np.array(information + parity)[:, None] * words + np.arange(words)
     designs: list[StreamStage] = [Reorder(frame, places.ravel())]
     is_one_run = parity[-1] - parity[0] < len(parity) and list(information) == sorted(information)
     if is_one_run and frame.beats > 1:
-        designs.append(Insert(frame, parity[0] * words, len(parity) * words))
-    return cheapest(designs)
+        designs.append(Insert(frame, parity[0] * words, len(parity) * words, technology))
+    return technology.cheapest(designs)

@@ -21,6 +21,7 @@ from hwgen.rtl.base.notes import section, signal
 from hwgen.rtl.cost import RING_PERIOD, Cost
 from hwgen.rtl.gf.linear import apply
 from hwgen.rtl.gf.matrix import BitMatrix
+from hwgen.rtl.technology import Technology
 
 MAX_ENTRIES = 1 << 22
 ONE = 1
@@ -194,11 +195,11 @@ class Product:
         return wire(m, Cat(bits), "product")
 
 
-def cheapest_product(table: Array, contents: str) -> Product:
+def cheapest_product(table: Array, contents: str, technology: Technology) -> Product:
     kept = list(tables(table, contents))
     ways = [Product(each, by_basis=False) for each in kept]
     ways += [Product(each, by_basis=True) for each in kept if each.size <= _SMALL_BASIS]
-    return min(ways, key=lambda way: cost.FPGA.weigh(way.cost))
+    return technology.cheapest(ways)
 
 
 def _merged(forms: Sequence[int]) -> dict[int, int]:

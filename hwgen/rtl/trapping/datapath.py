@@ -14,14 +14,14 @@ from hwgen.codes import Code, CyclicCode
 from hwgen.formulas.covers import Cover, covers
 from hwgen.formulas.covers.rare import rare_errors
 from hwgen.interface.options import Options
-from hwgen.rtl.base.block import cheapest, drive
+from hwgen.rtl.base.block import drive
 from hwgen.rtl.base.correction import WordCorrection
 from hwgen.rtl.base.logic import LOW, resize
 from hwgen.rtl.base.notes import section
 from hwgen.rtl.base.stream import Context, Datapath, Frame
 from hwgen.rtl.base.timing import Pipeline, Timer, hold_cost
 from hwgen.rtl.base.words import WHOLE, deserialise, deserialise_cost
-from hwgen.rtl.cost import FPGA
+from hwgen.rtl.technology import technology_of
 from hwgen.rtl.trapping.syndromes import FixedSyndromes, ShiftingSyndrome
 from hwgen.rtl.trapping.trapper import Trapper
 
@@ -132,13 +132,14 @@ def cheapest_trapping(
             f"a word takes {beats} clocks at this width: give --cycles {beats} or more, or more --width"
         )
     designs = [_cheapest_on(cover, code, options, cycles) for cover in covers(code, cycles)]
+    technology = technology_of(options)
     if worth is None:
-        return cheapest(designs)
+        return technology.cheapest(designs)
     proved = [each for each in designs if not each.cover.search]
     refusal = LimitError(f"--arch trap takes more than {worth:,.0f} LUTs for {code.name}")
-    for sketch in sorted(designs, key=lambda each: FPGA.weigh(each.cost))[:_MOST_SEARCHES]:
-        to_beat = min((FPGA.weigh(each.cost) for each in proved), default=inf)
-        if not sketch.cover.search or sketch.cost.luts > worth or FPGA.weigh(sketch.cost) >= to_beat:
+    for sketch in sorted(designs, key=lambda each: technology.weigh(each.cost))[:_MOST_SEARCHES]:
+        to_beat = min((technology.weigh(each.cost) for each in proved), default=inf)
+        if not sketch.cover.search or sketch.cost.luts > worth or technology.weigh(sketch.cost) >= to_beat:
             break
         try:
             proved.append(_cheapest_on(sketch.cover.search(), code, options, cycles))
@@ -146,7 +147,7 @@ def cheapest_trapping(
             refusal = error
     if not proved:
         raise refusal
-    return cheapest(proved)
+    return technology.cheapest(proved)
 
 
 def _cheapest_on(cover: Cover, code: Code, options: Options, cycles: int) -> TrappingDecoder:
@@ -154,4 +155,6 @@ def _cheapest_on(cover: Cover, code: Code, options: Options, cycles: int) -> Tra
     most = min(cycles // cover.steps, MAX_ROUNDS) if cover.repeats else 1
     counts = {len(each.guesses) for each in cover.sets}
     rounds = max(ceil_div(count, ceil_div(count, most)) for count in counts)
-    return cheapest(TrappingDecoder(code, options, cover, each) for each in sorted({1, rounds}))
+    return technology_of(options).cheapest(
+        TrappingDecoder(code, options, cover, each) for each in sorted({1, rounds})
+    )

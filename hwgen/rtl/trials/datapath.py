@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from amaranth import Cat, Const, Module, Value
@@ -14,13 +15,14 @@ from hwgen.codes import Code
 from hwgen.interface.options import Options
 from hwgen.rtl import cost
 from hwgen.rtl.algebraic.release import VariableRelease
-from hwgen.rtl.base.block import cheapest, drive, named, place
+from hwgen.rtl.base.block import drive, named, place
 from hwgen.rtl.base.counter import Burst, Counter, VariableBurst
 from hwgen.rtl.base.logic import HIGH, LOW, add, register, split, taps, update, wire
 from hwgen.rtl.base.notes import section, signal
 from hwgen.rtl.base.picking import Pick
 from hwgen.rtl.base.stream import Beats, Context, Datapath, Frame
 from hwgen.rtl.base.timing import Pipeline, Timer, hold_cost
+from hwgen.rtl.technology import technology_of
 from hwgen.rtl.trials.metric import Rule
 from hwgen.rtl.trials.patterns import ChasePatterns, ErasurePatterns, Patterns
 from hwgen.rtl.trials.selection import Selection
@@ -48,7 +50,7 @@ class TrialDecoder(Datapath):
         self.context = Context.of(code.frames, options, frame)
         self.count_bits, self.interval = rule.count_bits, max(self.taken.beats, rounds * finder.interval)
         self.least_cycles = self.interval if self.taken.variable else None
-        self.pipeline = Pipeline()
+        self.pipeline, self._technology = Pipeline(), technology_of(options)
         self._plan_trials(finder, rounds)
         self._plan_output(code, options)
         self.latency = self.taken.beats - 1 + self.pipeline.latency
@@ -74,7 +76,7 @@ class TrialDecoder(Datapath):
         pipeline.add("rounds", last_round, "selection")
         times = pipeline.end("patterns"), pipeline.start("trial0") + trial.weighs, pipeline.end("rounds")
         self._schedule = schedule = Schedule(*times, rounds, finder.interval, self.interval)
-        store = WholeStore if self._is_whole else StreamStore
+        store = WholeStore if self._is_whole else partial(StreamStore, technology=self._technology)
         pipeline.add("store", store(replace(self.taken, bits=rule.doubt_bits + 1), schedule))
         self.cost = trial.cost * (copies - 1) + cost.control(copies * tried.width + self.taken.beat_bits + 4)
         self.cost += cost.counter(rounds * finder.interval) + cost.counter(finder.interval) * 3
@@ -226,4 +228,4 @@ def cheapest_trials(
         designs += [design] * (design.interval <= cycles)
     if not designs:
         raise refusal
-    return cheapest(designs)
+    return technology_of(options).cheapest(designs)

@@ -20,6 +20,7 @@ from hwgen.rtl.base.queue import Queue
 from hwgen.rtl.base.stream import Frame
 from hwgen.rtl.base.timing import Timer, hold_cost
 from hwgen.rtl.base.words import WHOLE, deserialise, deserialise_cost
+from hwgen.rtl.technology import Technology
 
 EARLIEST = 4
 """The first clock, after the last beat, from which every store can be read."""
@@ -103,12 +104,12 @@ class StreamStore(Store):
         "Gives the frame's beats in each round: for the test words, for the metrics, and for the result."
     )
 
-    def __init__(self, frame: Frame, schedule: Schedule) -> None:
+    def __init__(self, frame: Frame, schedule: Schedule, technology: Technology) -> None:
         super().__init__(frame, frame.width, schedule)
         self._buffer: Design = (
             Queue(frame.beats + schedule.tested, frame.beat_bits)
             if frame.variable
-            else cheapest_buffer(replace(frame, words=1), schedule.tested, self.interval)
+            else cheapest_buffer(replace(frame, words=1), schedule.tested, self.interval, technology)
         )
         self._circling = delay_line(frame.beat_bits, frame.beats)
         self._doubts = delay_line(frame.beat_bits - frame.width, schedule.weighed - schedule.tested)

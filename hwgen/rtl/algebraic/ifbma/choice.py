@@ -11,19 +11,20 @@ from hwgen.rtl.algebraic.ifbma.array import IfbmaArray
 from hwgen.rtl.algebraic.ifbma.folding import Folding
 from hwgen.rtl.algebraic.ifbma.key_equation import KeyEquation
 from hwgen.rtl.algebraic.ifbma.load import StreamedLoad
-from hwgen.rtl.base.block import Stage, cheapest
+from hwgen.rtl.base.block import Stage
 from hwgen.rtl.base.round_robin import keeping_up
 from hwgen.rtl.gf.multiplier import digit_sizes
+from hwgen.rtl.technology import FPGA, Technology
 
 _COPIED_FOLDINGS = 4
 
 
-def cheapest_ifbma(equation: KeyEquation, cycles: int, held: int = 0) -> Stage:
+def cheapest_ifbma(equation: KeyEquation, cycles: int, held: int = 0, technology: Technology = FPGA) -> Stage:
     """The cheapest that takes a word in `cycles` clocks, for syndromes that hold still for `held`."""
     equations = [equation]
     if not (equation.binary or equation.erasures or equation.modes) and equation.syndromes > 2:
         equations.append(replace(equation, head_start=True))
-    return cheapest(
+    return technology.cheapest(
         design for each in equations for design in [*_arrays(each, cycles, held)] or _copies(each, cycles)
     )
 

@@ -11,15 +11,17 @@ from hwgen.rtl.algebraic.sum_of_products.machine import machines
 from hwgen.rtl.algebraic.sum_of_products.spatial import Spatial
 from hwgen.rtl.base.block import Stage
 from hwgen.rtl.base.round_robin import keeping_up
-from hwgen.rtl.cost import FPGA
 from hwgen.rtl.gf.multiplier import digit_sizes
+from hwgen.rtl.technology import FPGA, Technology
 
 _TABLE_BITS = 8  # a larger table of inverses is a block RAM that a few multipliers can stand in for
 _FEW_PRODUCTS = 12  # so few are smaller side by side than a machine's register file
 _machines = lru_cache(maxsize=8)(machines)
 
 
-def cheapest_layout(computation: Computation, least: int, cycles: int) -> Stage:
+def cheapest_layout(
+    computation: Computation, least: int, cycles: int, technology: Technology = FPGA
+) -> Stage:
     """The cheapest that takes a word in `cycles` clocks, where words come at least `least` apart."""
     function = _without_large_tables(computation)
     program = function.program
@@ -32,7 +34,7 @@ def cheapest_layout(computation: Computation, least: int, cycles: int) -> Stage:
     if program.count("product") > _FEW_PRODUCTS:
         layouts += [keeping_up(machine, cycles) for machine in _machines(computation, purpose)]
     return min(
-        layouts, key=lambda each: FPGA.weigh(each.cost + cost.logic(cost.BUFFER_A_CLOCK * each.latency))
+        layouts, key=lambda each: technology.weigh(each.cost + cost.logic(cost.BUFFER_A_CLOCK * each.latency))
     )
 
 

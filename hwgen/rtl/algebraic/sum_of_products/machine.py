@@ -23,9 +23,10 @@ from hwgen.rtl.base.counter import Counter
 from hwgen.rtl.base.logic import equals, gate, register, resize, taps, tree, wire
 from hwgen.rtl.base.memory import Ram
 from hwgen.rtl.base.notes import constant, section, signal
-from hwgen.rtl.cost import FPGA, LUT_RAM_DEPTH, Cost
+from hwgen.rtl.cost import LUT_RAM_DEPTH, Cost
 from hwgen.rtl.gf.linear import apply_each, scaling
 from hwgen.rtl.gf.multiplier import Mastrovito, dot
+from hwgen.rtl.technology import FPGA
 
 BANKS = (0, 4, 8, 12, 16, 20, 24, 28, 32, 40, 48, 56, 64, 96, 128)
 _ROW_GROUP = 8  # so many gated terms fill two levels of LUTs exactly, and a register holds synthesis to that

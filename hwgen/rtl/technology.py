@@ -1,0 +1,64 @@
+"""What each `--target` makes of a cost."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Protocol, TypeVar
+
+from hwgen.interface.options import Options
+from hwgen.rtl.cost import Cost
+
+
+class _Priced(Protocol):
+    cost: Cost
+
+
+P = TypeVar("P", bound=_Priced)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Technology:
+    """What each resource is worth, in four-input LUTs."""
+
+    flip_flop: float
+    block_ram: float
+    lut_ram_bit: float = 0
+    """What a bit of LUT RAM adds where there is none, and flip-flops stand in."""
+    enable: float
+    """What a flip-flop loses by sharing one clock enable with the whole of a wide core."""
+    has_fast_ram: bool = False
+    """Otherwise a block RAM holds the clock back as much as that enable does."""
+    free_depth: int = 4
+    level: float = 0.05
+    """The share of a design's worth that each LUT of depth past `free_depth` loses, through its clock."""
+
+    def weigh(self, cost: Cost) -> float:
+        area = cost.luts + self.flip_flop * cost.flip_flops
+        area += self.block_ram * cost.block_rams + self.lut_ram_bit * cost.lut_ram_bits
+        return area * (1 + self.level * max(cost.depth - self.free_depth, 0))
+
+    def cheapest(self, designs: Iterable[P]) -> P:
+        return min(designs, key=lambda design: self.weigh(design.cost))
+
+
+# A flip-flop comes with each LUT, so it counts only enough to settle near ties. The handshake and the
+# global enable take as long as four levels of logic, so a shallower design is no faster.
+FPGA = Technology(flip_flop=0.02, block_ram=100, enable=0.25)
+_TECHNOLOGIES = {
+    "ecp5": FPGA,
+    "gowin": FPGA,
+    # A flip-flop with no logic before it still takes a whole cell.
+    "ice40": replace(FPGA, flip_flop=0.5, lut_ram_bit=1.6),
+    # Three LUTs of six inputs do the work of four, and reach as far as five or six in a row.
+    "xilinx": replace(FPGA, block_ram=130, enable=1, has_fast_ram=True, free_depth=5),
+    # A LUT's worth of logic is about 5 gates, a flip-flop 4, the multiplexer of its enable over 2, and the
+    # periphery of a RAM macro some 1,500. Gates are quick beside a flip-flop, so more of them fit in a clock.
+    "asic": Technology(
+        flip_flop=1.3, block_ram=300, lut_ram_bit=1.7, enable=0.45, has_fast_ram=True, free_depth=8
+    ),
+}
+
+
+def technology_of(options: Options) -> Technology:
+    return _TECHNOLOGIES[options.target]
