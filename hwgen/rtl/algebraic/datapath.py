@@ -2,36 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import asdict
-from functools import lru_cache, partial
-from typing import Any, cast
+from functools import lru_cache
+from typing import Any
 
 from amaranth import Const, Module, Value
 
-from hwgen._integers import ceil_div
 from hwgen.interface.options import Options
-from hwgen.rtl.algebraic.chien.evaluation import middle_lane
 from hwgen.rtl.algebraic.chien.search import Search
 from hwgen.rtl.algebraic.correction import Correction
-from hwgen.rtl.algebraic.intake import Intake
+from hwgen.rtl.algebraic.intake import Intake, origins
 from hwgen.rtl.algebraic.recheck import ErrorRecheck, WordRecheck
 from hwgen.rtl.algebraic.recipes.recipe import Recipe
 from hwgen.rtl.algebraic.release import ErrorRelease, Release, VariableRelease
-from hwgen.rtl.algebraic.solver import Solver
+from hwgen.rtl.algebraic.solving import Solving
 from hwgen.rtl.base.block import Design, drive, named
 from hwgen.rtl.base.buffer import cheapest_buffer
-from hwgen.rtl.base.counter import Counter
-from hwgen.rtl.base.interleaving import one_hot
 from hwgen.rtl.base.logic import LOW, delay, resize, taps
 from hwgen.rtl.base.notes import section
 from hwgen.rtl.base.picking import Pick
 from hwgen.rtl.base.queue import Queue
 from hwgen.rtl.base.stream import Context, Datapath, Frame
 from hwgen.rtl.base.timing import Pipeline, Timer, hold_cost
-from hwgen.rtl.base.turns import Sharing, Turns, cheapest_turns
 from hwgen.rtl.cost import FREE
-from hwgen.rtl.syndromes.cyclic import summed_rows
 from hwgen.rtl.syndromes.extension import extension_slots
 from hwgen.rtl.technology import technology_of
 
@@ -45,18 +38,13 @@ class _Streaming:
         code, checks, errors_only = recipe.code, recipe.checks, options.output == "errors"
         self.frame = frame = Frame.of(code, options.width)
         self.context = Context.of(code.frames, options, frame)
-        # The row whose locator is 1. Bits can enter the syndromes with any weight at little cost, which
-        # spares the search its constants; symbols cannot, so for them it is in the last beat.
-        middle = middle_lane(frame.rows)
-        origin = middle + (summed_rows(code, frame) - frame.rows) * (frame.bits > 1 or frame.variable)
-        self.origin = middle if frame.variable else origin
+        origin, search_origin = origins(code, frame)
 
         indices, recheck = dict(recipe.known), None
         if checks.zeros and (errors_only or frame.variable):
             recheck = ErrorRecheck(code, checks, recipe.known, frame.width, origin)
             indices |= recheck.indices
-        origins = {"origin": origin, "search_origin": self.origin}
-        self.intake = Intake(recipe, frame, self.context, indices, errors_only=errors_only, **origins)
+        self.intake = Intake(recipe, frame, self.context, indices, errors_only=errors_only)
         of_words = WordRecheck(code, checks.zeros, frame.width) if checks.zeros and not recheck else None
         self.correction = Correction(code, frame.width, checks, recheck or of_words, errors_only=errors_only)
 
@@ -69,7 +57,7 @@ class _Streaming:
             frame.width,
             recipe.terms,
             step=recipe.step,
-            origin=self.origin,
+            origin=search_origin,
             verdict=self.verdict | self.carried,
             silences=errors_only,
         )
@@ -97,7 +85,12 @@ class AlgebraicDecoder(Datapath):
         )
         self.given = Frame.of(code, options.width, code.k if options.output == "message" else None)
         self.pipeline, self._technology = Pipeline(), technology_of(options)
-        self._plan_locator(cycles)
+        self._solving = Solving(
+            self.pipeline, self._blocks.intake, cycles, self._technology, self._blocks.verdict
+        )
+        self._spacing = self._solving.spacing
+        self.interval = max(self.taken.beats, self._spacing)
+        self.least_cycles = self._spacing if self.taken.variable else None
         self._plan_correction(keep=options.on_failure == "keep" and not self._errors_only)
         self.latency = self.taken.beats - 1 + self.pipeline.latency
         carried = hold_cost(sum(self._blocks.carried.values()), self.pipeline.start("search"), self._spacing)
@@ -105,42 +98,9 @@ class AlgebraicDecoder(Datapath):
         self.purpose = f"The decoder without its bus: {self.summary}."
         self.purpose += f" The {self.noun} waits in a buffer meanwhile." * (not self._errors_only)
 
-    def _plan_locator(self, cycles: int) -> None:
-        recipe, frame, pipeline, intake = self.recipe, self.taken, self.pipeline, self._blocks.intake
-        # Short frames may come twice as fast as the budget, which only takes registers.
-        least = min(cycles, frame.beats) // 2 + 1 if frame.variable else frame.beats
-        least = max(least, ceil_div(frame.words, frame.width))
-        solver = partial(Solver, recipe, self._blocks.origin, self._technology)
-        self._turns: Turns | None = None
-        if frame.words > 1 and recipe.known:
-            sharing = Sharing(
-                frame=frame,
-                given=min(frame.width, frame.words),
-                common=["mode"] if recipe.equation and recipe.equation.modes else [],
-                in_order=recipe.equation.erasure_inputs if recipe.equation else (),
-                at_once=self._blocks.verdict,
-            )
-            self._turns = cheapest_turns(solver, sharing, least, cycles, self._technology)
-            self._solver = cast(Solver, self._turns.stage)
-        else:
-            self._solver = solver(
-                least, max(cycles, least), intake.erasures.latency - 1 if intake.erasures else 0
-            )
-        intake.plan(pipeline, self._solver.shift.powers if self._solver.shift else {})
-        gathered = ["syndromes", *(name for name in ("length", "mask") if name in pipeline)]
-        listed = ["erasures"] * bool(intake.erasures)
-        if self._turns:
-            pipeline.add("listed", len(listed), *gathered, *listed)
-            pipeline.add("solvers", self._turns, "listed")
-        else:
-            self._solver.plan(pipeline, gathered, listed)
-        self._spacing = max(least, (self._turns or self._solver).interval)
-        self.interval = max(frame.beats, self._spacing)
-        self.least_cycles = self._spacing if frame.variable else None
-
     def _plan_correction(self, *, keep: bool) -> None:
         frame, pipeline, blocks, code = self.taken, self.pipeline, self._blocks, self.recipe.code
-        pipeline.add("search", blocks.search, "solvers" if self._turns else "ifbma")
+        pipeline.add("search", blocks.search, self._solving.last)
         if self._errors_only:
             self.clean_after = blocks.intake.clean_after
         elif frame.variable:
@@ -167,7 +127,7 @@ class AlgebraicDecoder(Datapath):
     def build(self, m: Module, io: Any) -> None:
         pipeline, blocks, timer = self.pipeline, self._blocks, Timer(m, io.i.last, self._spacing, "last")
         gathered = blocks.intake.build(m, io, pipeline, timer)
-        values = self._solve(m, io, timer, gathered)
+        values = self._solving.build(m, io, timer, gathered)
 
         section(m, "The search for the errors.")
         start, frame = pipeline.start("search"), self.taken
@@ -188,35 +148,6 @@ class AlgebraicDecoder(Datapath):
             drive(m, io, o_context=context)
         else:
             self._carry_context(m, io, timer)
-
-    def _solve(self, m: Module, io: Any, timer: Timer, given: Mapping[str, Value]) -> dict[str, Value]:
-        """The search's coefficients, and the key equation's verdict."""
-        pipeline, frame, since = self.pipeline, self.taken, dict.fromkeys(given.keys() & {"mode"}, 1)
-        if "erasures" in pipeline:
-            erasures = pipeline.place(m, "erasures", valid=io.i.valid, last=io.i.last, erased=io.erased)
-            timer.know(pipeline.end("erasures"), erasures.done)
-            given, since = (
-                {**given, **named(erasures.o)},
-                since | dict.fromkeys(named(erasures.o), pipeline.end("erasures")),
-            )
-        if not self._turns:
-            values = self._solver.solve(m, pipeline, timer, given, since)
-            return {name: value.replicate(min(frame.width, frame.words)) for name, value in values.items()}
-
-        section(m, "The words take turns, for which their values hold still.")
-        start = pipeline.start("solvers")
-        phase = one_hot(Counter(m, frame.phases, "phase", io.i.valid, io.i.last), ahead=1)
-        values = {name: given[name] for name in self._solver.inputs}
-        if "erasures" in pipeline:
-            values = {
-                name: timer.hold(x, name, since.get(name, 1), start, self._spacing)
-                for name, x in values.items()
-            }
-        turns = pipeline.place(
-            m, "solvers", start=timer.at(start - 1), phase=delay(m, phase, start - 1, "phase"), i=values
-        )
-        timer.know(pipeline.end("solvers"), turns.done)
-        return named(turns.o)
 
     def _correct(self, m: Module, io: Any, timer: Timer, search: Any) -> tuple[Any, dict[str, Value]]:
         """The last block, and with a variable length the context that goes with its beats."""

@@ -9,6 +9,8 @@ from amaranth import Cat, Module, Value
 
 from hwgen._integers import ceil_div
 from hwgen.codes import CyclicCode
+from hwgen.codes.generalised import AlgebraicCode
+from hwgen.rtl.algebraic.chien.evaluation import middle_lane
 from hwgen.rtl.algebraic.erasures import Erasures
 from hwgen.rtl.algebraic.recipes.recipe import Recipe
 from hwgen.rtl.base.block import named
@@ -24,8 +26,19 @@ from hwgen.rtl.syndromes.tabulated import syndromes
 _TESTED_AT_ONCE = 12  # bits, which leaves a LUT an input for their mode
 
 
+def origins(code: AlgebraicCode, frame: Frame) -> tuple[int, int]:
+    """The row whose locator is 1: for the syndromes, and for the search.
+
+    Bits can enter the syndromes with any weight at little cost, which spares the search its constants;
+    symbols cannot, so for them it is in the last beat.
+    """
+    middle = middle_lane(frame.rows)
+    origin = middle + (summed_rows(code, frame) - frame.rows) * (frame.bits > 1 or frame.variable)
+    return origin, middle if frame.variable else origin
+
+
 class Intake:
-    """The syndromes `indices` about `origin`, and whatever else a frame's options call for.
+    """The syndromes `indices`, and whatever else a frame's options call for.
 
     With a variable length, the shift after it moves the origin to `search_origin`, and the erasures have
     that one from the start. `errors_only` adds what stands in for the frame itself, which is not kept.
@@ -39,13 +52,12 @@ class Intake:
         context: Context,
         indices: Mapping[str, int],
         *,
-        origin: int,
-        search_origin: int,
         errors_only: bool,
     ) -> None:
         code, equation, width = recipe.code, recipe.equation, frame.width
-        self._recipe, self._frame, self._context, self._indices = recipe, frame, context, indices
-        self._origins = origin, search_origin
+        self.recipe, self.frame, self._context, self._indices = recipe, frame, context, indices
+        self._origin, self.search_origin = origin, search_origin = origins(code, frame)
+        self.latency = 1
         self.syndromes = syndromes(code, indices, width, origin) if indices else None
         self._mask = None
         if isinstance(code, CyclicCode) and frame.variable and code.mask is not None and code.mask.any():
@@ -61,11 +73,11 @@ class Intake:
 
     def plan(self, pipeline: Pipeline, powers: Mapping[str, int]) -> None:
         """Add its blocks, with one for the `powers` that the shift needs."""
-        code, (origin, search_origin) = self._recipe.code, self._origins
+        code = self.recipe.code
         pipeline.add("syndromes", self.syndromes or 1)
         if powers and isinstance(code, CyclicCode):
-            start = search_origin - origin + summed_rows(code, self._frame)
-            pipeline.add("length", LengthPowers(code, powers, self._frame.width, start))
+            start = self.search_origin - self._origin + summed_rows(code, self.frame)
+            pipeline.add("length", LengthPowers(code, powers, self.frame.width, start))
         pipeline.add("mask", self._mask or 0)
         pipeline.add("extension", self._extension or 0)
         pipeline.add("erasures", self.erasures or 0)
@@ -73,7 +85,7 @@ class Intake:
     def build(self, m: Module, io: Any, pipeline: Pipeline, timer: Timer) -> dict[str, Value]:
         """The values by name, but the erasures, which come later and last one clock."""
         section(m, "The syndromes, and what follows from them.")
-        code, frame, values = self._recipe.code, self._frame, dict[str, Value]()
+        code, frame, values = self.recipe.code, self.frame, dict[str, Value]()
         if self.syndromes:
             block = pipeline.place(m, "syndromes", i=io.i)
             timer.know(pipeline.end("syndromes"), block.done)
@@ -86,7 +98,7 @@ class Intake:
             }
         if "length" in pipeline:
             values |= named(pipeline.place(m, "length", i=io.i).o)
-        if self._recipe.extension_terms or self._extension:
+        if self.recipe.extension_terms or self._extension:
             symbols = received_extension(m, code, frame, io.i)
             values |= {
                 f"extension{e}": Cat(symbols[e * frame.words :][: frame.words]) for e in range(code.extension)
@@ -101,7 +113,7 @@ class Intake:
     def is_clean(self, m: Module, io: Any, values: Mapping[str, Value]) -> Value:
         """Whether the frame came whole, as codewords and with no erasure, `clean_after` its last beat."""
         section(m, "A frame is clean if all the syndromes of its mode are zero.")
-        code, flags = self._recipe.code, list[Value]()
+        code, flags = self.recipe.code, list[Value]()
         for name, j in self._checked.items():
             has_it = any_mode(values.get("mode", LOW), [j in code.word(mode=x).zeros for x in code.modes])
             flags += [gate(has_it, bits.any()) for bits in split(values[name], _TESTED_AT_ONCE)]

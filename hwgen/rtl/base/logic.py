@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import nullcontext
 from functools import partial, reduce
+from itertools import accumulate
 from operator import or_
 from typing import TypeVar
 
@@ -78,6 +79,12 @@ def tree(combine: Callable[[T, T], T], items: Sequence[T]) -> T:
 
 def split(value: Value, bits: int) -> list[Value]:
     return [value[at : at + bits] for at in range(0, len(value), bits)]
+
+
+def fields_of(value: Value, widths: Mapping[str, int]) -> dict[str, Value]:
+    """The parts of a concatenation, by name."""
+    starts = accumulate(widths.values(), initial=0)
+    return {name: value[at : at + bits] for (name, bits), at in zip(widths.items(), starts, strict=False)}
 
 
 def gate(keep: Value, value: Value) -> Value:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from itertools import accumulate
 from typing import Any
 
 from amaranth import Cat, Module, Value
@@ -14,18 +13,20 @@ from hwgen.rtl import cost
 from hwgen.rtl.base.block import Design, Ports, bundle, drive, named, place
 from hwgen.rtl.base.counter import Counter, VariableBurst
 from hwgen.rtl.base.delay_line import LUT_RAM_BITS
-from hwgen.rtl.base.logic import HIGH, delay, register
+from hwgen.rtl.base.logic import HIGH, delay, fields_of, register
 from hwgen.rtl.base.memory import Ram
 from hwgen.rtl.base.notes import signal
 from hwgen.rtl.cost import LUT_RAM_DEPTH, Cost
 
 
-def through_ram(m: Module, depth: int, write: Value, data: Value, read: Value, *, block: bool) -> Any:
+def through_ram(
+    m: Module, depth: int, write: Value, data: Value, read: Value, *, block: bool, enable: Value = HIGH
+) -> Any:
     """A RAM between two LFSRs, which holds less than `depth` words. Gives its oldest, and if it has any."""
     writer = Counter(m, depth - 1, "write_address", write).state
     reader = Counter(m, depth - 1, "read_address", read).state
     ram = place(m, "ram", Ram(depth, len(data), block=block), write=write)
-    drive(m, ram, write_address=writer, write_data=data, enable=HIGH, read_address=reader)
+    drive(m, ram, write_address=writer, write_data=data, enable=enable, read_address=reader)
     return ram.read_data, ~(writer == reader)
 
 
@@ -36,20 +37,20 @@ class Queue(Design):
     latency_from = "from read"
 
     def __init__(self, entries: int, bits: int) -> None:
-        self._depth, self._bits = _depth(entries), bits
-        self._block = self._depth * bits > LUT_RAM_BITS
-        self.cost = cost.block_ram(self._depth, bits) if self._block else _in_luts(self._depth, bits)
-        self.cost += cost.counter(self._depth) * 2 + cost.registers(bits * self.latency)
-        self.purpose = f"A FIFO in {'block' if self._block else 'LUT'} RAM."
+        self.depth, self._bits = _depth(entries), bits
+        self.block = self.depth * bits > LUT_RAM_BITS
+        self.cost = cost.block_ram(self.depth, bits) if self.block else _in_luts(self.depth, bits)
+        self.cost += cost.counter(self.depth) * 2 + cost.registers(bits * self.latency)
+        self.purpose = f"A FIFO in {'block' if self.block else 'LUT'} RAM."
 
     def ports(self) -> Ports:
         return {"write": In(1), "i": In(self._bits), "read": In(1), "o": Out(self._bits)}
 
     def build(self, m: Module, io: Any) -> None:
-        oldest, _ = through_ram(m, self._depth, io.write, io.i, io.read, block=self._block)
-        if self._block:
+        oldest, _ = through_ram(m, self.depth, io.write, io.i, io.read, block=self.block)
+        if self.block:
             oldest = register(m, oldest, "word", "a block RAM's output is slow")
-        drive(m, io, o=oldest if self._block else delay(m, oldest, self.latency, "word"))
+        drive(m, io, o=oldest if self.block else delay(m, oldest, self.latency, "word"))
 
 
 class Records(Design):
@@ -73,9 +74,7 @@ class Records(Design):
     def build(self, m: Module, io: Any) -> None:
         entry = Cat(named(io.i).values())
         oldest, holds_any = through_ram(m, self._depth, io.write, entry, io.read, block=False)
-        starts = accumulate(self._fields.values(), initial=0)
-        fields = zip(self._fields.items(), starts, strict=False)
-        drive(m, io, o={name: oldest[at : at + bits] for (name, bits), at in fields}, holds_any=holds_any)
+        drive(m, io, o=fields_of(oldest, self._fields), holds_any=holds_any)
 
 
 class Replay:

@@ -95,6 +95,14 @@ class Beats(NamedTuple):
     data: Value
 
 
+def in_flight(beats: int, latency: int, interval: int) -> int:
+    """The most beats inside a core, where frames of so many `beats` come `interval` clocks apart or more.
+
+    Its input pauses for a clock after each in which its output is stalled, so stalls do not add to them.
+    """
+    return min(latency + 2, (latency // interval + 2) * beats)
+
+
 def status_ports(given: Frame, count_bits: int) -> Ports:
     """Of a block that gives beats, and passes each word's verdict on from one last beat to the other."""
     failed, count = given.words, given.words * count_bits
@@ -166,6 +174,8 @@ class Datapath(Design):
     """With a variable length: the clocks that a frame takes however short it is."""
     finder: Datapath | None = None
     """The decoder within it, if it wraps one."""
+    takes_stalls: bool = False
+    """`o` waits for the input `ready`, in a buffer of its own, and the shell never freezes it."""
     pipeline: Pipeline
     """Its blocks, in the order that a word meets them."""
     summary: str
@@ -182,6 +192,7 @@ class Datapath(Design):
     def ports(self) -> Ports:
         context = self.context.signature()
         taken = {"i": In(self.taken.signature()), "erased": In(self.taken.width), "i_context": In(context)}
+        taken |= {"ready": In(1)} if self.takes_stalls else {}
         given = {"o": Out(self.given.signature()), "failed": Out(self.words)}
         given["count"] = Out(self.words * self.count_bits)
         given |= {} if self.clean_after is None else {"clean": Out(1)}

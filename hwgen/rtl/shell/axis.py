@@ -15,23 +15,30 @@ from hwgen.interface.frames import BYTE
 from hwgen.interface.options import Options, output_of
 from hwgen.interface.ports import CLOCKING, STATUS_BITS, ports
 from hwgen.rtl import cost
-from hwgen.rtl.base.block import Block, Design, Ports, drive, named
+from hwgen.rtl.base.block import Block, Design, Ports, drive, named, place
 from hwgen.rtl.base.logic import HIGH, LOW, gate, register, resize, split, wire
 from hwgen.rtl.base.notes import constant, section, signal
-from hwgen.rtl.base.stream import Datapath
+from hwgen.rtl.base.stream import Beats, Datapath
+from hwgen.rtl.cost import Cost
+from hwgen.rtl.shell.fifo import OutputFifo
 from hwgen.rtl.shell.framer import Framer
 from hwgen.rtl.shell.freeze import Freeze
 from hwgen.rtl.shell.padding import padded_lengths
 from hwgen.rtl.shell.variable_framer import VariableFramer
+from hwgen.rtl.technology import technology_of
+
+WIDE_BITS = 64
+"""A core whose beats have so many bits may run free."""
 
 
 class StreamShell(Design):
     """A datapath behind AXI4-Stream ports.
 
-    One register, `running`, is the clock enable of the whole core and is also `s_axis_tready`. When
-    the output stalls it falls a clock late, and a one-beat skid buffer shows the beat that the datapath
-    has moved past. So no input reaches an output without a register, and the datapath needs no handshakes.
-    It adds a clock of latency and takes no throughput.
+    One register, `running`, is `s_axis_tready`, and falls a clock after the output stalls. In a small core it
+    is also the clock enable of the datapath, and a one-beat skid buffer shows the beat that the datapath has
+    moved past. In a wide one it stops only the framer, and the datapath runs free into a FIFO, its own or the
+    shell's. Either way no input reaches an output without a register, and the blocks need no handshakes.
+    It adds a clock of latency, and any FIFO's, and takes no throughput.
     """
 
     def __init__(self, role: str, code: Code, datapath: Datapath, options: Options) -> None:
@@ -47,12 +54,30 @@ class StreamShell(Design):
             self._framer = VariableFramer(datapath, self._source, part, self._padded, complements=complements)
             if (self.least_cycles or 0) <= shortest_frame(code, options):  # so it holds up no possible frame
                 self.least_cycles = 1
-        self.latency, self.interval = self._framer.latency + datapath.latency, datapath.interval
-        self.clean_latency = datapath.clean_latency and self._framer.latency + datapath.clean_latency
-        status = datapath.words * (datapath.count_bits + 1)
-        skid = cost.control(datapath.given.beat_bits + status + datapath.context.kept_bits + 2)
-        self.cost = self._framer.cost + datapath.cost + skid
-        self.purpose = f"The {role}, with AXI4-Stream ports. A stall at the output freezes all of it."
+        status = datapath.words * (datapath.count_bits + 1) * (role == "decoder")
+        self._fields = {"data": datapath.given.beat_bits, "last": 1, "status": status}
+        self._fields |= {name: getattr(datapath.context, name) for name in ("id", "lanes", "padding")}
+        self._fields["index"] = (datapath.given.beats - 1).bit_length() * (output == "errors")
+        skid = cost.control(sum(self._fields.values()) + 1)
+        self.fifo = self._worthwhile_fifo(skid)
+        self.runs_free = bool(self.fifo or datapath.takes_stalls)
+        added = self._framer.latency + (self.fifo.latency if self.fifo else 0)
+        self.latency, self.interval = added + datapath.latency, datapath.interval
+        self.clean_latency = datapath.clean_latency and added + datapath.clean_latency
+        self.cost = self._framer.cost + datapath.cost
+        self.cost += self.fifo.cost if self.fifo else skid * (not self.runs_free)
+        stall = "stops only its input" if self.runs_free else "freezes all of it"
+        self.purpose = f"The {role}, with AXI4-Stream ports. A stall at the output {stall}."
+
+    def _worthwhile_fifo(self, skid: Cost) -> OutputFifo | None:
+        datapath, technology = self.datapath, technology_of(self.options)
+        if datapath.takes_stalls or max(datapath.taken.beat_bits, datapath.given.beat_bits) < WIDE_BITS:
+            return None
+        fifo = OutputFifo(datapath, self._fields)
+        if fifo.cost.block_rams and not technology.has_fast_ram:
+            return None
+        frozen = technology.weigh(skid) + technology.enable * datapath.cost.flip_flops
+        return fifo if technology.weigh(fifo.cost) < frozen else None
 
     @property
     def timing(self) -> str:
@@ -80,14 +105,15 @@ class StreamShell(Design):
     def build_from(self, m: Module, io: Any, pins: dict[str, Value]) -> None:
         """`pins` has what to read for each input."""
         section(m, "Both are low in reset, so that nothing is taken or offered.")
-        running = signal(1, "running", "the clock enable of the whole core", reset=0)
-        stalled = signal(1, "stalled", "a beat waits in the skid buffer", reset=0)
+        enabled = "framer" if self.runs_free else "whole core"
+        running = signal(1, "running", f"the clock enable of the {enabled}", reset=0)
+        stalled = signal(1, "stalled", "the output was stalled a clock ago", reset=0)
         blocked = wire(m, io.m_axis_tvalid & ~io.m_axis_tready, "blocked")
         m.d.sync += [running.eq(~blocked), stalled.eq(blocked)]
 
         section(m, "The input, with the first lane lowest.")
         framer, core, freeze = Block(self._framer), Block(self.datapath), Freeze(running, stalled)
-        m.submodules.framer, m.submodules.core = freeze(framer), freeze(core)
+        m.submodules.framer, m.submodules.core = freeze(framer), core if self.runs_free else freeze(core)
         frame, places = self.datapath.taken, self._source.places[: self.datapath.taken.width]
         lanes, erased = split(pins["s_axis_tdata"], self._source.lane_bits), pins.get("s_axis_tuser")
         drive(m, framer, valid=io.s_axis_tvalid, tlast=pins["s_axis_tlast"])
@@ -96,29 +122,32 @@ class StreamShell(Design):
         drive(m, framer, erased=LOW if erased is None else Cat(erased[place] for place in places))
         if self.frames.variable_length:
             drive(m, framer, keep=pins.get("s_axis_tkeep", LOW), mode=pins.get("s_axis_mode", LOW))
-        drive(m, core, i=framer.o, erased=framer.o_erased, i_context=framer.o_context)
+        passes = running if self.runs_free else HIGH
+        beats = Beats(framer.o.valid & passes, framer.o.last & passes, framer.o.data)
+        drive(m, core, i=beats, erased=framer.o_erased, i_context=framer.o_context)
         drive(m, io, s_axis_tready=running & framer.ready)
         drive(m, io, frame_error=register(m, running & framer.mismatch, "misframed", reset=0))
 
-        section(
-            m, "The skid buffer. The core stops a clock late, and this shows the beat that it has moved past."
-        )
         beat = {"data": core.o.data, "last": core.o.last, **named(core.o_context)}
-        beat |= {"status": self._status(core)} if self.role == "decoder" else {}
-        beat |= {"index": core.index} if "m_axis_index" in pins else {}
-        shown = {
-            name: wire(
-                m, Mux(running, value, register(m, value, f"skid_{name}", when=running)), f"shown_{name}"
-            )
-            for name, value in beat.items()
-        }
-        outputs = {"m_axis_tvalid": core.o.valid | stalled, "m_axis_tlast": shown["last"]}
+        beat["status"] = self._status(core) if self.role == "decoder" else Cat()
+        beat["index"] = core.index if "m_axis_index" in pins else Cat()
+        if self.datapath.takes_stalls:
+            section(m, "The output, which waits in the core until it is taken.")
+            drive(m, core, ready=io.m_axis_tready)
+            valid, shown = core.o.valid, beat
+        elif self.fifo:
+            section(m, "The core runs free into a FIFO.")
+            fifo = place(m, "fifo", self.fifo, write=core.o.valid, i=beat, ready=io.m_axis_tready)
+            valid, shown = fifo.valid, named(fifo.o)
+        else:
+            valid, shown = core.o.valid | stalled, _skid(m, running, beat)
+        outputs = {"m_axis_tvalid": valid, "m_axis_tlast": shown["last"]}
         if self.frames.variable_length:
             outputs |= self._variable_end(m, shown)
         else:
             outputs |= self._fixed_end(shown["data"], shown["last"])
-        outputs |= {"m_axis_tid": shown["id"], "m_axis_tuser": self._user(shown.get("status", LOW))}
-        outputs |= {"m_axis_index": shown.get("index", LOW)}
+        outputs |= {"m_axis_tid": shown["id"], "m_axis_tuser": self._user(shown["status"])}
+        outputs |= {"m_axis_index": shown["index"]}
         drive(m, io, **{name: value for name, value in outputs.items() if name in pins})
 
     def _status(self, core: Any) -> Value:
@@ -161,6 +190,16 @@ class StreamShell(Design):
         else:
             keep = [lane for _, lane in sorted(zip(bus.places, filled, strict=True))]
         return {"m_axis_tdata": self._on_the_bus(wire(m, data, "lanes_out")), "m_axis_tkeep": Cat(keep)}
+
+
+def _skid(m: Module, running: Value, beat: dict[str, Value]) -> dict[str, Value]:
+    section(
+        m, "The skid buffer. The core stops a clock late, and this shows the beat that it has moved past."
+    )
+    return {
+        name: wire(m, Mux(running, value, register(m, value, f"skid_{name}", when=running)), f"shown_{name}")
+        for name, value in beat.items()
+    }
 
 
 def shortest_frame(code: Code, options: Options) -> int:

@@ -101,12 +101,12 @@ class Search(Design):
 
         section(m, "The polynomials' values, and a test of them in each lane.")
         chien = place(m, "chien", self._chien, start=io.start, i=io.i)
-        roots, errors, to_wire = [], [], self._to_wire()
+        roots, errors, written = [], [], to_wire(self._code)
         for lane in range(frame.width):
             values = {each: getattr(chien.o, self._chien.value(each, lane)) for each in self._terms.sums}
             test = place(m, f"lane{lane}", self._test, start=LOW, i=values).o
             roots.append(test.root[0])
-            errors.append(apply(m, to_wire, [test.error], f"error{lane}"))
+            errors.append(apply(m, written, [test.error], f"error{lane}"))
         if isinstance(beats, Burst):
             ignored = self._past_the_body(m, beats.counter, lasts)
         else:
@@ -169,8 +169,8 @@ class Search(Design):
         m.d.sync += missed.eq(io.o.valid & ~io.o.last & (missed | miss))
         return Mux(missed | miss, Const(self._terms.degree, len(degree)), degree)
 
-    def _to_wire(self) -> Array:
-        """A map from the locator field that is right on the symbols; the checks catch the rest."""
-        code = self._code
-        images = bit_matrix(code.embedding[plain_basis(code)], code.locator_field.m)
-        return np.array([solve(GF(2), images.T, bit) for bit in np.eye(code.field.m, dtype=np.int64)])
+
+def to_wire(code: AlgebraicCode) -> Array:
+    """A map from the locator field that is right on the symbols; the checks catch the rest."""
+    images = bit_matrix(code.embedding[plain_basis(code)], code.locator_field.m)
+    return np.array([solve(GF(2), images.T, bit) for bit in np.eye(code.field.m, dtype=np.int64)])

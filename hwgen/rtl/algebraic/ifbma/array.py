@@ -36,9 +36,8 @@ class IfbmaArray(Stage):
         equation, bits = folding.equation, folding.bits
         self.folding, self.load = folding, load or ParallelLoad(folding)
         self.inputs = dict.fromkeys(equation.inputs, bits) | equation.side_inputs
-        self.outputs = (
-            dict.fromkeys(equation.locator_names + equation.evaluator_names, bits) | equation.verdict
-        )
+        polynomials = equation.locator_names + equation.evaluator_names + equation.correction_names
+        self.outputs = dict.fromkeys(polynomials + ["gamma"] * equation.enhanced, bits) | equation.verdict
         self._sequencer, self._length = Sequencer(folding), Length(folding)
         self._cell = SerialCell(folding) if folding.serial else ParallelCell(folding)
         self._factors = SerialFactors(folding) if folding.serial else ParallelFactors(folding)
@@ -52,9 +51,11 @@ class IfbmaArray(Stage):
         )
         for part in (self.load, self._sequencer, self._factors, self._length, self._queue):
             self.cost += part.cost if part else FREE
-        results = "the locator lambda" + ", the evaluator omega" * (not equation.binary)
+        results = "the locator lambda" + ", the evaluator omega" * equation.has_evaluator
+        results += ", the correction polynomial b, gamma" * equation.enhanced
+        kind = "Wu's ePIBMA" if equation.enhanced else "Sarwate and Shanbhag's RiBM"
         self.purpose = (
-            "The inverse-free Berlekamp-Massey algorithm, as Sarwate and Shanbhag's RiBM array: from "
+            f"The inverse-free Berlekamp-Massey algorithm, as {kind} array: from "
             f"{equation.syndromes} syndromes to {results} and the length L. An iteration turns the rings "
             f"delta and theta past {plural(folding.cells, 'cell')}."
         )
@@ -79,7 +80,7 @@ class IfbmaArray(Stage):
             )
 
         rings = Rings(folding, self._cell, self.load, loader, sequencer, factors, length.swap, erasing)
-        delta, next_delta0 = rings.build(m)
+        delta, theta, next_delta0 = rings.build(m)
         drive(m, factors, swap=length.swap, skip=length.skip, next_delta0=next_delta0)
         drive(m, factors, next_factor=queue.next_factor if queue else next_delta0)
         if queue:
@@ -87,7 +88,8 @@ class IfbmaArray(Stage):
             drive(m, length, erasures=queue.count)
 
         section(m, "The results, where the last iteration leaves them.")
-        final = delta[(folding.steps - folding.last_steps) * folding.cells :]
+        unturned = (folding.steps - folding.last_steps) * folding.cells
+        final, correction = delta[unturned:], theta[unturned:] + theta[:unturned]
         evaluator: list[Value] = [final[j] for j in equation.evaluator]
         if equation.at_infinity:
             evaluator.insert(
@@ -95,7 +97,9 @@ class IfbmaArray(Stage):
             )
         results = dict(zip(equation.evaluator_names, evaluator, strict=True))
         results |= {name: final[j] for name, j in zip(equation.locator_names, equation.locator, strict=True)}
+        results |= dict(zip(equation.correction_names, correction[1:], strict=False))
         results |= {
+            "gamma": factors.last_swapped,
             "length": length.length,
             "uncorrectable": length.uncorrectable | (queue.too_many if queue else LOW),
         }

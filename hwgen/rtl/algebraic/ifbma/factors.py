@@ -35,6 +35,7 @@ class Factors(Design):
         "next_delta0": "the next discrepancy",
         "next_factor": "that, or an erasure's locator",
         "first": "the first syndrome",
+        "last_swapped": "between two steps: gamma as an element",
         "nonzero": "the discrepancy is not zero",
     }
 
@@ -50,6 +51,7 @@ class Factors(Design):
         bits, shown = self._folding.bits, self._shown_bits
         ports = {name: In(1) for name in _STROBES} | {"next_delta0": In(bits), "next_factor": In(bits)}
         ports |= {"first": In(bits), "first_nonzero": In(1)}
+        ports |= {"last_swapped": Out(bits)}
         return ports | {"gamma": Out(shown), "discrepancy": Out(shown), "nonzero": Out(1)}
 
     def build(self, m: Module, io: Any) -> None:
@@ -65,7 +67,7 @@ class Factors(Design):
         taken = self._held(m, io.next_factor, "next_factor")
         update(m, discrepancy, Mux(io.iteration_begins, taken, self._turned(discrepancy)), clear=io.skip)
         drive(m, io, gamma=gamma[-self._shown_bits :], discrepancy=discrepancy[-self._shown_bits :])
-        drive(m, io, nonzero=self._nonzero(m, io, discrepancy))
+        drive(m, io, nonzero=self._nonzero(m, io, discrepancy), last_swapped=gamma[: self._folding.bits])
 
     def _next_gamma(self, io: Any, gamma: Signal, discrepancy: Signal) -> Value:
         return Mux(io.iteration_ends & io.swap, self._turned(discrepancy), self._turned(gamma))

@@ -25,6 +25,9 @@ class KeyEquation:
     No evaluator is wanted, so, as in Wu's variant, no room is left for one: the cell of theta that
     would start it, the one below Lambda_0, is cleared in each iteration.
 
+    `enhanced` does the same for symbols, with a third fewer cells (Wu's ePIBMA). In place of the evaluator it
+    gives the correction polynomial B, which is left in theta, and gamma.
+
     `at_infinity` is for a last syndrome that holds an extension symbol too. If the locator leaves
     room for one more error, the last discrepancy is that error and is not cancelled (Dür's rule).
 
@@ -36,13 +39,15 @@ class KeyEquation:
     come, and with theta at zero those iterations only shift too.
 
     D. V. Sarwate and N. R. Shanbhag, "High-speed architectures for Reed-Solomon decoders", IEEE Transactions
-    on VLSI Systems 9(5), 2001.
+    on VLSI Systems 9(5), 2001. Y. Wu, "New scalable decoder architectures for Reed-Solomon codes", IEEE
+    Transactions on Communications 63(8), 2015.
     """
 
     field: Field
     names: tuple[str, ...]
     binary: bool = False
     erasures: bool = False
+    enhanced: bool = False
     at_infinity: bool = False
     head_start: bool = False
     modes: tuple[int, ...] = ()
@@ -86,6 +91,15 @@ class KeyEquation:
         return [f"omega{j}" for j in range(len(self.evaluator) + self.at_infinity)]
 
     @property
+    def correction_names(self) -> list[str]:
+        """Of B, from x^1: cell j of theta ends with B_j, and B_0 is zero unless the word has failed."""
+        return [f"b{j}" for j in range(1, self.syndromes)] * self.enhanced
+
+    @property
+    def has_evaluator(self) -> bool:
+        return not (self.binary or self.enhanced)
+
+    @property
     def verdict(self) -> dict[str, int]:
         """The widths of the length L, and of the flag that says it is too great."""
         return {"length": self.degree.bit_length(), "uncorrectable": 1}
@@ -100,7 +114,7 @@ class KeyEquation:
         t = self.degree
         if self.binary:
             return [*range(0, 2 * t, 2), ONE, *[ZERO] * (t // 2)]
-        return [*range(self.head_start, self.syndromes), *[ZERO] * t, ONE]
+        return [*range(self.head_start, self.syndromes), *[ZERO] * t * self.has_evaluator, ONE]
 
     @property
     def theta(self) -> list[int]:
@@ -115,9 +129,9 @@ class KeyEquation:
         t = self.degree
         if self.binary:
             return [j // 2 + j % 2 * (t // 2 + 1) for j in range(t + 1)]
-        return list(range(t, 2 * t + 1))
+        return [len(self.evaluator) + j for j in range(t + 1)]
 
     @property
     def evaluator(self) -> list[int]:
         """The cells that end with the coefficients of Lambda(x) · S(x) from x^`syndromes` up."""
-        return [] if self.binary else list(range(self.degree))
+        return list(range(self.degree * self.has_evaluator))

@@ -9,9 +9,10 @@ from amaranth import Cat, Module, Mux, Signal, Value
 
 from hwgen.rtl.algebraic.ifbma.cell import Cell
 from hwgen.rtl.algebraic.ifbma.folding import Folding
+from hwgen.rtl.algebraic.ifbma.key_equation import ONE
 from hwgen.rtl.algebraic.ifbma.load import Load
 from hwgen.rtl.base.block import place
-from hwgen.rtl.base.logic import HIGH, LOW, resize, taps, update, wire
+from hwgen.rtl.base.logic import HIGH, LOW, gate, resize, taps, update, wire
 from hwgen.rtl.base.notes import constant, section, signal
 
 
@@ -28,8 +29,8 @@ class Rings:
     swap: Value
     erasing: Value
 
-    def build(self, m: Module) -> tuple[list[Signal], Value]:
-        """Returns delta, and what delta_0 is about to be."""
+    def build(self, m: Module) -> tuple[list[Signal], list[Signal], Value]:
+        """Returns delta, theta, and what delta_0 is about to be."""
         folding, loader, equation = self.folding, self.loader, self.folding.equation
         section(m, "The cells. Each replaces its delta and its theta, which go to the far end of the rings.")
         delta = [signal(folding.bits, f"delta{j}") for j in range(folding.ring)]
@@ -43,7 +44,7 @@ class Rings:
             turned["delta"].append(self._cell(m, j, neighbour, Mux(self.erasing, delta[j], theta[j])))
             turned["theta"].append(Mux(self.swap, neighbour, theta[j]))
 
-        spent = self._below_locator(m) if equation.binary else []
+        spent = [] if equation.has_evaluator else self._below_locator(m)
         section(m, "The rings turn at the end of each step.")
         deltas, thetas = (
             [
@@ -56,11 +57,14 @@ class Rings:
         if not equation.erasures:  # no cell reads delta_0, so the first discrepancy skips the ring
             deltas[0] = turned["delta"][0]
         for j, flag in enumerate(spent):
-            thetas[j] &= (~flag).replicate(folding.bits)  # not a `gate`: the flip-flop's clear is taken
+            # In a ring the flip-flop's clear is taken, and an AND joins the logic before it.
+            thetas[j] = (
+                gate(~flag, thetas[j]) if folding.steps == 1 else thetas[j] & (~flag).replicate(folding.bits)
+            )
         for each, value in zip([*delta, *theta], [*deltas, *thetas], strict=True):
             update(m, each, value, when=self._moves, clear=loader.empty)
         self._feed_last_cell(m, beyond, deltas)
-        return delta, next_delta0
+        return delta, theta, next_delta0
 
     @property
     def _moves(self) -> Value:
@@ -96,7 +100,8 @@ class Rings:
         """For each cell, whether it lies below Lambda_0 in the next step."""
         folding, cells, load = self.folding, self.folding.cells, self.loader.load
         section(m, "A marker that turns and sinks as delta does. Theta is cleared there, below the locator.")
-        first = constant(1 << folding.equation.degree - 1, folding.ring, "marker_first", "just below lambda0")
+        below = folding.equation.delta.index(ONE) - 1
+        first = constant(1 << below, folding.ring, "marker_first", "just below lambda0")
         marker = signal(folding.ring, "marker")
         sunk = Cat(marker[1:cells], marker[cells % folding.ring] & ~self.sequencer.last_step)
         following = wire(m, Cat(marker[cells:], sunk), "marker_next")

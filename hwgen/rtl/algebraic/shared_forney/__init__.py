@@ -1,0 +1,1 @@
+"""A wide Reed-Solomon decoder whose lanes only find the roots, and share one unit for Forney's formula."""
