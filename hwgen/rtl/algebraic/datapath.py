@@ -44,7 +44,9 @@ class _Streaming:
         if checks.zeros and (errors_only or frame.variable):
             recheck = ErrorRecheck(code, checks, recipe.known, frame.width, origin)
             indices |= recheck.indices
-        self.intake = Intake(recipe, frame, self.context, indices, errors_only=errors_only)
+        self.intake = Intake(
+            recipe, frame, self.context, indices, technology=technology_of(options), errors_only=errors_only
+        )
         of_words = WordRecheck(code, checks.zeros, frame.width) if checks.zeros and not recheck else None
         self.correction = Correction(code, frame.width, checks, recheck or of_words, errors_only=errors_only)
 
@@ -137,7 +139,11 @@ class AlgebraicDecoder(Datapath):
             "uncorrectable": values.get("uncorrectable", LOW) | malformed.replicate(frame.words),
         }
         for name in blocks.carried:
-            value, since = (gathered[name], 1) if name in gathered else (getattr(io.i_context, name), 0)
+            value, since = (
+                (gathered[name], blocks.intake.latency)
+                if name in gathered
+                else (getattr(io.i_context, name), 0)
+            )
             verdict[name] = timer.hold(value, name, since, start)
         search = pipeline.place(m, "search", start=timer.at(start), i=values, i_verdict=verdict)
         result, context = self._correct(m, io, timer, search)

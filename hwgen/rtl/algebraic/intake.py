@@ -21,7 +21,8 @@ from hwgen.rtl.base.timing import Pipeline, Timer
 from hwgen.rtl.syndromes.cyclic import LengthPowers, summed_rows
 from hwgen.rtl.syndromes.extension import ExtensionSymbols, received_extension
 from hwgen.rtl.syndromes.mask import MaskSyndromes
-from hwgen.rtl.syndromes.tabulated import syndromes
+from hwgen.rtl.syndromes.tabulated import cheapest_syndromes
+from hwgen.rtl.technology import Technology
 
 _TESTED_AT_ONCE = 12  # bits, which leaves a LUT an input for their mode
 
@@ -42,7 +43,7 @@ class Intake:
 
     With a variable length, the shift after it moves the origin to `search_origin`, and the erasures have
     that one from the start. `errors_only` adds what stands in for the frame itself, which is not kept.
-    Latency: 1 clock from the last beat; the values hold until the next frame's. Throughput: a beat a clock.
+    Latency: the syndromes'; the values hold until the next frame's. Throughput: a beat a clock.
     """
 
     def __init__(
@@ -52,13 +53,14 @@ class Intake:
         context: Context,
         indices: Mapping[str, int],
         *,
+        technology: Technology,
         errors_only: bool,
     ) -> None:
         code, equation, width = recipe.code, recipe.equation, frame.width
         self.recipe, self.frame, self._context, self._indices = recipe, frame, context, indices
         self._origin, self.search_origin = origin, search_origin = origins(code, frame)
-        self.latency = 1
-        self.syndromes = syndromes(code, indices, width, origin) if indices else None
+        self.syndromes = cheapest_syndromes(code, indices, width, origin, technology) if indices else None
+        self.latency = self.syndromes.latency if self.syndromes else 1
         self._mask = None
         if isinstance(code, CyclicCode) and frame.variable and code.mask is not None and code.mask.any():
             self._mask = MaskSyndromes(code, indices, frame, context, origin)
@@ -69,7 +71,7 @@ class Intake:
         )
         self._checked = {name: j for name, j in indices.items() if j in code.zeros}
         groups = ceil_div(frame.words * code.locator_field.m, _TESTED_AT_ONCE)
-        self.clean_after = 1 + any_latency((len(self._checked) + code.extension) * groups + 2) + 1
+        self.clean_after = self.latency + any_latency((len(self._checked) + code.extension) * groups + 2) + 1
 
     def plan(self, pipeline: Pipeline, powers: Mapping[str, int]) -> None:
         """Add its blocks, with one for the `powers` that the shift needs."""
@@ -94,21 +96,27 @@ class Intake:
             end = {"last": io.i.last, "beats": io.i_context.beats, "lanes": io.i_context.lanes}
             of_mask = named(pipeline.place(m, "mask", **end).o)
             values = {
-                name: wire(m, value ^ of_mask[name], f"{name}_unmasked") for name, value in values.items()
+                name: wire(m, value ^ self._late(m, of_mask[name], f"{name}_of_mask"), f"{name}_unmasked")
+                for name, value in values.items()
             }
+        others: dict[str, Value] = {}
         if "length" in pipeline:
-            values |= named(pipeline.place(m, "length", i=io.i).o)
+            others |= named(pipeline.place(m, "length", i=io.i).o)
         if self.recipe.extension_terms or self._extension:
             symbols = received_extension(m, code, frame, io.i)
-            values |= {
+            others |= {
                 f"extension{e}": Cat(symbols[e * frame.words :][: frame.words]) for e in range(code.extension)
             }
         if self._extension:
             right = pipeline.place(m, "extension", i=io.i).o
-            values["extension_errors"] = wire(m, right ^ Cat(symbols), "extension_errors")
+            others["extension_errors"] = wire(m, right ^ Cat(symbols), "extension_errors")
         if self._context.mode:
-            values["mode"] = register(m, io.i_context.mode, "mode", "a bit for each mode", when=io.i.last)
-        return values
+            others["mode"] = register(m, io.i_context.mode, "mode", "a bit for each mode", when=io.i.last)
+        return values | {name: self._late(m, value, name) for name, value in others.items()}
+
+    def _late(self, m: Module, value: Value, name: str) -> Value:
+        """What is known a clock after the last beat, when the syndromes are."""
+        return delay(m, value, self.latency - 1, name)
 
     def is_clean(self, m: Module, io: Any, values: Mapping[str, Value]) -> Value:
         """Whether the frame came whole, as codewords and with no erasure, `clean_after` its last beat."""
@@ -118,11 +126,13 @@ class Intake:
             has_it = any_mode(values.get("mode", LOW), [j in code.word(mode=x).zeros for x in code.modes])
             flags += [gate(has_it, bits.any()) for bits in split(values[name], _TESTED_AT_ONCE)]
         flags += [bits.any() for bits in split(values.get("extension_errors", Cat()), _TESTED_AT_ONCE)]
-        flags.append(register(m, io.i_context.malformed.any(), "was_malformed"))
+        flags.append(
+            self._late(m, register(m, io.i_context.malformed.any(), "was_malformed"), "was_malformed")
+        )
         if self.erasures:
             earlier = signal(1, "erased_earlier", "in this frame", reset=0)
             erased = wire(m, earlier | io.i.valid & io.erased.any(), "any_erased")
             m.d.sync += earlier.eq(erased & ~io.i.last)
-            flags.append(register(m, erased, "was_erased"))
+            flags.append(self._late(m, register(m, erased, "was_erased"), "was_erased"))
         found = any_set(m, register(m, Cat(flags), "faults"), "faults")
-        return ~delay(m, found, self.clean_after - 2 - any_latency(len(flags)), "is_faulty")
+        return ~delay(m, found, self.clean_after - self.latency - 1 - any_latency(len(flags)), "is_faulty")

@@ -10,17 +10,18 @@ import numpy as np
 from amaranth import Cat, Const, Module, Value
 from amaranth.lib.wiring import In, Out
 
+from hwgen._integers import packed
 from hwgen.algebra.field import Array
 from hwgen.rtl import cost
-from hwgen.rtl.base.block import Design, Ports, bundle, drive
+from hwgen.rtl.base.block import Design, Ports, bundle, drive, place
 from hwgen.rtl.base.counter import Counter
 from hwgen.rtl.base.logic import gate, register, taps, update, wire
-from hwgen.rtl.base.memory import as_integer
 from hwgen.rtl.base.notes import constant, section, signal
 from hwgen.rtl.base.stream import Frame
 from hwgen.rtl.cost import FREE
-from hwgen.rtl.gf.linear import apply, apply_each, bit_matrix
+from hwgen.rtl.gf.linear import apply, apply_each
 from hwgen.rtl.gf.matrix import BitMatrix
+from hwgen.rtl.syndromes.partial import PartialSums
 
 _MOST_FLAGS = 3  # beats past the summed ones that are told one by one
 
@@ -32,10 +33,10 @@ class Accumulator(Design):
     goes to a register of its own while the state is cleared, which costs no logic, so frames may follow back
     to back. `o` has the values a clock after the last beat, when `done` is high, and holds them until the
     next frame's. `mask` is a frame to subtract. Each value may have a number that it `starts` from, and a
-    map that `finishes` it.
+    map that `finishes` it. With `partials`, each a block and its lanes, `feed` reads those blocks' outputs in
+    place of the beat, and all is a clock later.
     """
 
-    latency = 1
     latency_from = "from the last beat"
 
     def __init__(
@@ -50,10 +51,12 @@ class Accumulator(Design):
         mask: Array | None = None,
         starts: Sequence[int] = (),
         finishes: Sequence[BitMatrix] = (),
+        partials: Sequence[tuple[PartialSums, Sequence[int]]] = (),
     ) -> None:
         self.frame, self.names, self.purpose = frame, names, purpose
         self._summed, self.bits = replace(frame, length=length), len(steps[0])
-        self._steps, self._feed, self._mask = steps, feed, mask
+        self._steps, self._feed, self._mask, self._partials = steps, feed, mask, partials
+        self.latency = 1 + bool(partials)
         self._starts, self._finishes = starts or [0] * len(names), dict(zip(names, finishes, strict=False))
         ignored = min(frame.length, self._summed.slots) - length
         weights, read = feed.weights, feed.inputs_read
@@ -63,6 +66,7 @@ class Accumulator(Design):
         self.cost = cost.sums(weights, read) + cost.logic(ignored * frame.bits) + cost.control(3)
         self.cost += cost.registers(len(feed) * (1 + (frame.beats > 1)))
         self.cost += sum((each.xors() for each in finishes), FREE)
+        self.cost += sum((block.cost for block, _ in partials), FREE)
         if frame.words > 1:
             self.purpose += f" Each value is a ring of {frame.words} registers, one for each word."
 
@@ -72,11 +76,18 @@ class Accumulator(Design):
 
     def build(self, m: Module, io: Any) -> None:
         summing, data = self._summed_beats(m, io.i)
-        done, offsets = taps(m, io.i.last, 1, "last")[-1], self._offsets()
-        totals = self._sum(m, data, summing, io.i.last)
+        *_, last, done = taps(m, io.i.last, self.latency, "last")
+        if self._partials:
+            section(m, "The beat's lanes are first added in small groups.")
+            lanes, summing = self.frame.lanes(data), taps(m, summing, 1, "summing")[-1]
+            data = Cat(
+                place(m, f"group{at}", block, i=Cat(lanes[lane] for lane in own)).o
+                for at, (block, own) in enumerate(self._partials)
+            )
+        totals, offsets = self._sum(m, data, summing, last), self._offsets()
         section(m, "The word's result, kept while the next word is summed.")
         results = {
-            name: register(m, total, f"{name}_held", when=io.i.last) ^ offsets[name]
+            name: register(m, total, f"{name}_held", when=last) ^ offsets[name]
             for name, total in totals.items()
         }
         for name, finish in self._finishes.items():
@@ -120,6 +131,13 @@ class Accumulator(Design):
         summing = wire(m, Cat(beats.valid, *is_summed).all(), "summing")
         return summing, wire(m, Cat(lanes), "body", "the beat without extension symbols")
 
+    def _fed(self, symbols: Sequence[int]) -> int:
+        """What `feed` reads for this beat."""
+        if not self._partials:
+            return packed(symbols, self.frame.bits)
+        sums = [x.matrix(packed([symbols[at] for at in own], self.frame.bits)) for x, own in self._partials]
+        return packed(sums, len(self._partials[0][0].matrix))
+
     def _offsets(self) -> Mapping[str, Const]:
         values = zip(self.names, self._of_mask(), strict=True)
         return {
@@ -133,6 +151,6 @@ class Accumulator(Design):
         if self._mask is not None:
             step = BitMatrix.diagonal(self._steps)
             word = np.pad(self._mask[: frame.length], (0, frame.slots - frame.length))
-            for beat in bit_matrix(word.reshape(frame.beats, -1), frame.bits).T:
-                state = step(state) ^ self._feed(as_integer(beat))
+            for beat in word.reshape(frame.beats, -1).tolist():
+                state = step(state) ^ self._feed(self._fed(beat))
         return [state >> j * bits & (1 << bits) - 1 for j in range(len(self.names))]

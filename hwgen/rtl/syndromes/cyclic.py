@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from hwgen.rtl.base.stream import Frame
 from hwgen.rtl.gf.linear import basis, plain_basis, products, residues, scaling
 from hwgen.rtl.gf.matrix import BitMatrix
 from hwgen.rtl.syndromes.accumulator import Accumulator
+from hwgen.rtl.syndromes.partial import PartialSums
 
 
 def ring_map(field: Field, factor: int, places: Sequence[Place]) -> BitMatrix:
@@ -42,11 +44,17 @@ class CyclicSyndromes(Accumulator):
     the error pattern cyclically, and can spare the Chien search its constant multipliers.
     With a variable length, `origin` is that of the longest word and keeps its distance from the end, the
     words stay as their rings leave them, and a mask is not taken off.
-    Latency: 1 clock from the last beat. Throughput: a beat a clock.
+    With `groups`, each word's lanes are first added in so many, which is cheaper for a wide beat of symbols.
+    Latency: 1 clock from the last beat, or 2 with `groups`. Throughput: a beat a clock.
     """
 
     def __init__(
-        self, code: CyclicCode, indices: Mapping[str, int], width: int, origin: int | None = None
+        self,
+        code: CyclicCode,
+        indices: Mapping[str, int],
+        width: int,
+        origin: int | None = None,
+        groups: int = 0,
     ) -> None:
         field, beta, exponents = code.locator_field, code.beta, list(indices.values())
         frame, origin = Frame.of(code, width), code.body - 1 if origin is None else origin
@@ -56,6 +64,14 @@ class CyclicSyndromes(Accumulator):
             following, register = entry(frame, lane)
             degree = origin - (rows - 1) + following
             weights[lane, :, register] = field.pow(beta, degree * np.array(exponents) % code.parent_n)
+        symbols = code.embedding[plain_basis(code)]
+        partials = _partial_sums(field, frame, roots, symbols, groups)
+        if partials:  # each syndrome's partial sum enters as the group's middle lane would
+            middles = weights[[lanes[len(lanes) // 2] for _, lanes in partials]]
+            weights = middles[:, :, None] * np.eye(len(roots), dtype=np.int64)[..., None]
+            feed = products(field, weights.reshape(len(partials) * len(roots), -1), basis(field))
+        else:
+            feed = products(field, weights.reshape(width, -1), symbols)
         # Where a frame ends within a row, some words have had one step more.
         ends = [
             Place(rows - row, at) for row, at in at_the_end(replace(frame, length=code.body * frame.words))
@@ -64,7 +80,7 @@ class CyclicSyndromes(Accumulator):
             frame,
             list(indices),
             [ring_map(field, root, turn(frame)) for root in roots],
-            products(field, weights.reshape(width, -1), code.embedding[plain_basis(code)]),
+            feed,
             purpose=f"Syndromes: S_j is the sum of r[s] * beta^(j * ({origin} - s)) over the symbols "
             f"r[s] in the order sent, with beta = {beta:#x} in GF(2^{field.m}) modulo {field.poly:#x}."
             + " A shorter word counts as the end of the longest."
@@ -72,7 +88,23 @@ class CyclicSyndromes(Accumulator):
             length=code.body * frame.words,
             mask=frame_mask(code),
             finishes=[ring_map(field, root, ends) for root in roots if _is_turned(frame, ends)],
+            partials=partials,
         )
+
+
+def _partial_sums(
+    field: Field, frame: Frame, roots: Sequence[int], symbols: Array, groups: int
+) -> list[tuple[PartialSums, list[int]]]:
+    """Each word's lanes in so many groups, and the block that adds each."""
+
+    @cache
+    def block(size: int) -> PartialSums:
+        factors = field.pow(np.array(roots), size // 2 - np.arange(size)[:, None])
+        return PartialSums(products(field, factors, symbols), frame.bits)
+
+    words = [np.arange(at, frame.width, frame.words) for at in range(min(frame.words, frame.width))]
+    lanes = [each.tolist() for word in words if groups for each in np.array_split(word, groups)]
+    return [(block(len(each)), each) for each in lanes if each]
 
 
 def _is_turned(frame: Frame, ends: Sequence[Place]) -> bool:

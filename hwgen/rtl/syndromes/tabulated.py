@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from amaranth import Cat, Const, Module, Value
 
-from hwgen._integers import packed
+from hwgen._integers import ceil_div, packed
 from hwgen.algebra.field import Array, Field
 from hwgen.algebra.matrix import matmul
+from hwgen.codes import CyclicCode
 from hwgen.codes.alternant import AlternantCode
 from hwgen.codes.generalised import AlgebraicCode
 from hwgen.rtl import cost
@@ -26,8 +27,11 @@ from hwgen.rtl.gf.matrix import BitMatrix
 from hwgen.rtl.gf.multiplier import dot, multiples
 from hwgen.rtl.syndromes.accumulator import Accumulator
 from hwgen.rtl.syndromes.cyclic import CyclicSyndromes, ring_map
+from hwgen.rtl.technology import Technology
 
 _BLOCK_RAM_ROWS = 64
+
+_GROUPS = (4, 5, 6, 7)  # the sizes of a group of lanes that are worth pricing
 
 
 class PowerTable:
@@ -119,6 +123,17 @@ def syndromes(
     if isinstance(code, AlternantCode):
         return TabulatedSyndromes(code, indices, width, scales)
     return CyclicSyndromes(code, indices, width, origin)
+
+
+def cheapest_syndromes(
+    code: AlgebraicCode, indices: Mapping[str, int], width: int, origin: int, technology: Technology
+) -> Accumulator:
+    """The same, for a decoder that can wait a clock more where that is cheaper."""
+    designs, rows = [syndromes(code, indices, width, origin)], Frame.of(code, width).rows
+    if isinstance(code, CyclicCode) and code.field.m > 1 and rows > _GROUPS[0]:
+        counts = sorted({ceil_div(rows, size) for size in _GROUPS})
+        designs += [CyclicSyndromes(code, indices, width, origin, groups) for groups in counts]
+    return technology.cheapest(designs)
 
 
 def by_name(indices: Sequence[int]) -> dict[str, int]:

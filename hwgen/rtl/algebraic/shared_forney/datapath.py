@@ -63,7 +63,9 @@ class _Streaming:
     def __init__(self, recipe: Recipe, options: Options) -> None:
         code, frame = recipe.code, Frame.of(recipe.code, options.width)
         self.context = Context.of(code.frames, options, frame)
-        self.intake = Intake(recipe, frame, self.context, recipe.known, errors_only=False)
+        self.intake = Intake(
+            recipe, frame, self.context, recipe.known, technology=technology_of(options), errors_only=False
+        )
         locator, origin = forney(code, recipe.terms.degree), self.intake.search_origin
         self.search = Search(code, frame.width, locator, step=recipe.step, origin=origin, verdict={})
 
