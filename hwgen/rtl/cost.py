@@ -130,9 +130,13 @@ def xors(matrix: Array, extra_inputs: int = 0) -> Cost:
 def sums(weights: Array, inputs: int, extra_inputs: int = 0) -> Cost:
     """The same, from how many terms each output has, and how many inputs are read at all."""
     unshared = ((weights + extra_inputs + 1) // 3)[weights > 0].sum()
-    readers = weights.sum() / max(inputs, 1)
-    luts = float(unshared * min(1.0, (LUT_INPUTS / max(readers, 1)) ** _XOR_SHARING))
+    luts = shared(unshared, weights.sum() / max(inputs, 1))
     return logic(luts, levels(int(weights.max(initial=0)) + extra_inputs))
+
+
+def shared(luts: float, readers: float) -> float:
+    """What is left of so many LUTs of XORs once they share gates, where each input has so many readers."""
+    return float(luts * min(1.0, (LUT_INPUTS / max(readers, 1)) ** _XOR_SHARING))
 
 
 def multiples(field: Field, count: int) -> Cost:
@@ -140,16 +144,16 @@ def multiples(field: Field, count: int) -> Cost:
     return logic((field.poly.bit_count() - 2) * count)
 
 
-def dot_product(field: Field, terms: int) -> Cost:
-    """The sum of so many gated elements."""
-    return logic(field.m * (2 * terms - 1) / 3, levels(2 * terms))
+def dot_product(bits: int, terms: int) -> Cost:
+    """The sum of so many gated values."""
+    return logic(bits * (2 * terms - 1) / 3, levels(2 * terms))
 
 
 def multiplier(field: Field, digit: int, products: int = 1) -> Cost:
     """A sum of products that takes `digit` bits of one factor of each in a clock, less its registers."""
     terms = products * digit
     if digit == field.m:
-        return multiples(field, field.m - 1).then(dot_product(field, terms))
+        return multiples(field, field.m - 1).then(dot_product(field.m, terms))
     total = logic(field.m * ceil_div(2 * terms, 3), levels(2 * terms + 1))
     return multiples(field, (products + 1) * (digit - 1)).then(total)
 

@@ -33,6 +33,10 @@ class Technology:
     level: float = 0.05
     """The share of a design's worth that each LUT of depth past `free_depth` loses, through its clock."""
 
+    @property
+    def has_spare_flip_flops(self) -> bool:
+        return self.flip_flop <= FPGA.flip_flop
+
     def weigh(self, cost: Cost) -> float:
         area = cost.luts + self.flip_flop * cost.flip_flops
         area += self.block_ram * cost.block_rams + self.lut_ram_bit * cost.lut_ram_bits
@@ -50,8 +54,8 @@ _TECHNOLOGIES = {
     "gowin": FPGA,
     # A flip-flop with no logic before it still takes a whole cell.
     "ice40": replace(FPGA, flip_flop=0.5, lut_ram_bit=1.6),
-    # Three LUTs of six inputs do the work of four, and reach as far as five or six in a row.
-    "xilinx": replace(FPGA, block_ram=130, enable=1, has_fast_ram=True, free_depth=5),
+    # Three LUTs of six inputs do the work of four.
+    "xilinx": replace(FPGA, block_ram=130, enable=1, has_fast_ram=True),
     # A LUT's worth of logic is about 5 gates, a flip-flop 4, the multiplexer of its enable over 2, and the
     # periphery of a RAM macro some 1,500. Gates are quick beside a flip-flop, so more of them fit in a clock.
     "asic": Technology(

@@ -62,6 +62,7 @@ class _Streaming:
             origin=search_origin,
             verdict=self.verdict | self.carried,
             silences=errors_only,
+            technology=technology_of(options),
         )
 
 

@@ -11,9 +11,9 @@ from amaranth.lib.wiring import In, Out
 from hwgen._integers import ceil_div
 from hwgen.rtl import cost
 from hwgen.rtl.base.block import Design, Ports, bundle, drive, named, place
-from hwgen.rtl.base.counter import Counter, VariableBurst
+from hwgen.rtl.base.counter import Counter, VariableBurst, lfsr_next
 from hwgen.rtl.base.delay_line import LUT_RAM_BITS
-from hwgen.rtl.base.logic import HIGH, delay, fields_of, register
+from hwgen.rtl.base.logic import HIGH, delay, fields_of, register, update
 from hwgen.rtl.base.memory import Ram
 from hwgen.rtl.base.notes import signal
 from hwgen.rtl.cost import LUT_RAM_DEPTH, Cost
@@ -27,7 +27,9 @@ def through_ram(
     reader = Counter(m, depth - 1, "read_address", read).state
     ram = place(m, "ram", Ram(depth, len(data), block=block), write=write)
     drive(m, ram, write_address=writer, write_data=data, enable=enable, read_address=reader)
-    return ram.read_data, ~(writer == reader)
+    holds_any = signal(1, "filled", "it holds a word", reset=0)
+    update(m, holds_any, write | ~(lfsr_next(reader) == writer), when=write | read)
+    return ram.read_data, holds_any
 
 
 class Queue(Design):

@@ -20,9 +20,11 @@ from hwgen.algebra.field import Array, Elements, Field
 from hwgen.codes import Code
 from hwgen.rtl import cost
 from hwgen.rtl.base.block import Design, Ports
-from hwgen.rtl.base.logic import wire
+from hwgen.rtl.base.logic import register, split, wire
+from hwgen.rtl.gf.forms import Forms
 from hwgen.rtl.gf.matrix import BitMatrix
 from hwgen.rtl.gf.sharing import share_gates
+from hwgen.rtl.technology import Technology
 
 _IMAGES_AT_ONCE = 1 << 18
 
@@ -86,16 +88,32 @@ def apply(
 
 
 def apply_each(
-    m: Module, matrix: Array | BitMatrix, inputs: Sequence[Value], results: Mapping[str, str], network: str
+    m: Module,
+    matrix: Array | BitMatrix,
+    inputs: Sequence[Value],
+    results: Mapping[str, str],
+    network: str,
+    *,
+    staged: bool = False,
 ) -> list[Value]:
-    """The same, cut evenly into `results`, which has a comment for each name. `network` names shared XORs."""
+    """The same, cut evenly into `results`, which has a comment for each name. `network` names shared XORs.
+
+    A `staged` network has registers between those and the outputs' own sums, and so takes a clock.
+    """
     sources = [bit for value in inputs for bit in value]
-    groups, rows = share_gates(BitMatrix.of(matrix))
+    forms = Forms(BitMatrix.of(matrix), [len(value) for value in inputs])
+    groups, rows = share_gates(forms.rest)
 
     def parity(members: Sequence[int]) -> Value:
         return sources[members[0]] if len(members) == 1 else Cat(sources[i] for i in members).xor()
 
-    sources += [wire(m, parity(sorted(group)), f"{network}_shared{j}") for j, group in enumerate(groups)]
+    for j, group in enumerate([*forms.gates, *groups]):
+        sources.append(wire(m, parity(sorted(group)), f"{network}_shared{j}"))
+    if staged:
+        read = sorted({term for row in rows for term in row})
+        held = register(m, Cat(sources[term] for term in read), f"{network}_terms")
+        for term, bit in zip(read, held, strict=True):
+            sources[term] = bit
     bits = len(rows) // len(results)
     return [
         wire(m, Cat(map(parity, rows[j * bits : (j + 1) * bits])), name, comment)
@@ -114,6 +132,29 @@ class LinearMap(Design):
 
     def build(self, m: Module, io: Any) -> None:
         m.d.comb += io.o.eq(apply(m, self._matrix, [io.a], "image"))
+
+
+class PartialSums(Design):
+    """A linear map of a few symbols of `bits` bits, as the start of a longer sum.
+
+    Where flip-flops are to spare it is staged, which stops synthesis from undoing the shared gates.
+    Latency: 1 clock, or 2 if so. Throughput: a map a clock.
+    """
+
+    def __init__(self, matrix: BitMatrix, bits: int, purpose: str, technology: Technology) -> None:
+        self.matrix, self._bits, self.purpose = matrix, bits, purpose
+        self._staged, forms = technology.has_spare_flip_flops, Forms(matrix, [bits] * (matrix.inputs // bits))
+        self.latency = 1 + self._staged
+        self.cost = forms.cost() + cost.registers(len(matrix) + forms.rest.inputs_read * self._staged)
+
+    def ports(self) -> Ports:
+        return {"i": In(self.matrix.inputs), "o": Out(len(self.matrix))}
+
+    def build(self, m: Module, io: Any) -> None:
+        (sums,) = apply_each(
+            m, self.matrix, split(io.i, self._bits), {"sums": ""}, "sums", staged=self._staged
+        )
+        m.d.comb += io.o.eq(register(m, sums, "held"))
 
 
 def scale(m: Module, field: Field, constant: int, value: Value, name: str, comment: str = "") -> Value:

@@ -84,3 +84,12 @@ class BitMatrix:
     def xors(self, extra_inputs: int = 0) -> cost.Cost:
         """As `cost.xors`."""
         return cost.sums(self.weights, self.inputs_read, extra_inputs)
+
+
+def members(bits: int) -> list[int]:
+    """The places of a number's ones, the lowest first."""
+    places = []
+    while bits:
+        places.append(bits.bit_length() - 1)
+        bits ^= 1 << places[-1]
+    return places[::-1]

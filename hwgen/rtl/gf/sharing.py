@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from hwgen._progress import Throttle
 from hwgen.rtl.cost import LUT_INPUTS
-from hwgen.rtl.gf.matrix import BitMatrix
+from hwgen.rtl.gf.matrix import BitMatrix, members
 
 log = logging.getLogger(__name__)
 
@@ -37,7 +37,7 @@ def share_gates(matrix: BitMatrix) -> tuple[list[list[int]], list[list[int]]]:
     Returns the groups, and each output's terms, where group g is the term (inputs + g). Groups hold
     inputs only, so they stand in for the first level of each output's tree and add no depth.
     """
-    weights, rest = matrix.weights, [_members(row) for row in matrix.rows]
+    weights, rest = matrix.weights, [members(row) for row in matrix.rows]
     if weights.max(initial=0) <= LUT_INPUTS:
         return [], rest
     network, throttle = _Network(rest), Throttle()
@@ -179,11 +179,3 @@ class _Pairs:
         if counts[best := int(counts.argmax())] >= 2:
             self._entries[first] = entry = (-int(counts[best]), first, first + best, self._clock)
             heappush(self._heap, entry)
-
-
-def _members(bits: int) -> list[int]:
-    members = []
-    while bits:
-        members.append(bits.bit_length() - 1)
-        bits ^= 1 << members[-1]
-    return members[::-1]

@@ -19,9 +19,8 @@ from hwgen.rtl.base.logic import gate, register, taps, update, wire
 from hwgen.rtl.base.notes import constant, section, signal
 from hwgen.rtl.base.stream import Frame
 from hwgen.rtl.cost import FREE
-from hwgen.rtl.gf.linear import apply, apply_each
+from hwgen.rtl.gf.linear import PartialSums, apply, apply_each
 from hwgen.rtl.gf.matrix import BitMatrix
-from hwgen.rtl.syndromes.partial import PartialSums
 
 _MOST_FLAGS = 3  # beats past the summed ones that are told one by one
 
@@ -34,7 +33,7 @@ class Accumulator(Design):
     to back. `o` has the values a clock after the last beat, when `done` is high, and holds them until the
     next frame's. `mask` is a frame to subtract. Each value may have a number that it `starts` from, and a
     map that `finishes` it. With `partials`, each a block and its lanes, `feed` reads those blocks' outputs in
-    place of the beat, and all is a clock later.
+    place of the beat, and all is later by their latency.
     """
 
     latency_from = "from the last beat"
@@ -56,7 +55,7 @@ class Accumulator(Design):
         self.frame, self.names, self.purpose = frame, names, purpose
         self._summed, self.bits = replace(frame, length=length), len(steps[0])
         self._steps, self._feed, self._mask, self._partials = steps, feed, mask, partials
-        self.latency = 1 + bool(partials)
+        self.latency = 1 + max((block.latency for block, _ in partials), default=0)
         self._starts, self._finishes = starts or [0] * len(names), dict(zip(names, finishes, strict=False))
         ignored = min(frame.length, self._summed.slots) - length
         weights, read = feed.weights, feed.inputs_read
@@ -79,7 +78,7 @@ class Accumulator(Design):
         *_, last, done = taps(m, io.i.last, self.latency, "last")
         if self._partials:
             section(m, "The beat's lanes are first added in small groups.")
-            lanes, summing = self.frame.lanes(data), taps(m, summing, 1, "summing")[-1]
+            lanes, summing = self.frame.lanes(data), taps(m, summing, self.latency - 1, "summing")[-1]
             data = Cat(
                 place(m, f"group{at}", block, i=Cat(lanes[lane] for lane in own)).o
                 for at, (block, own) in enumerate(self._partials)
@@ -105,7 +104,7 @@ class Accumulator(Design):
             matrix, stepped = BitMatrix.diagonal(self._steps).beside(matrix), state
         results = dict.fromkeys((f"{name}_next" for name in self.names), "")
         network = "sums" if len(self.names) > 1 else self.names[0]
-        totals = apply_each(m, matrix, [*stepped, data], results, network)
+        totals = apply_each(m, matrix, [*stepped, *self.frame.lanes(data)], results, network)
         for each, total in zip(state, totals, strict=False):
             update(m, each, total, when=summing, clear=last)
         # Where beats follow the last one that is summed, the state has the sum and only waits.

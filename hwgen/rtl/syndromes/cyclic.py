@@ -15,10 +15,10 @@ from hwgen.codes.generalised import AlgebraicCode
 from hwgen.codes.polynomial_code import PolynomialCode
 from hwgen.rtl.base.interleaving import Place, at_the_end, entry, turn
 from hwgen.rtl.base.stream import Frame
-from hwgen.rtl.gf.linear import basis, plain_basis, products, residues, scaling
+from hwgen.rtl.gf.linear import PartialSums, basis, plain_basis, products, residues, scaling
 from hwgen.rtl.gf.matrix import BitMatrix
 from hwgen.rtl.syndromes.accumulator import Accumulator
-from hwgen.rtl.syndromes.partial import PartialSums
+from hwgen.rtl.technology import FPGA, Technology
 
 
 def ring_map(field: Field, factor: int, places: Sequence[Place]) -> BitMatrix:
@@ -45,7 +45,7 @@ class CyclicSyndromes(Accumulator):
     With a variable length, `origin` is that of the longest word and keeps its distance from the end, the
     words stay as their rings leave them, and a mask is not taken off.
     With `groups`, each word's lanes are first added in so many, which is cheaper for a wide beat of symbols.
-    Latency: 1 clock from the last beat, or 2 with `groups`. Throughput: a beat a clock.
+    Latency: 1 clock from the last beat, and any `groups`' own. Throughput: a beat a clock.
     """
 
     def __init__(
@@ -55,6 +55,7 @@ class CyclicSyndromes(Accumulator):
         width: int,
         origin: int | None = None,
         groups: int = 0,
+        technology: Technology = FPGA,
     ) -> None:
         field, beta, exponents = code.locator_field, code.beta, list(indices.values())
         frame, origin = Frame.of(code, width), code.body - 1 if origin is None else origin
@@ -65,7 +66,7 @@ class CyclicSyndromes(Accumulator):
             degree = origin - (rows - 1) + following
             weights[lane, :, register] = field.pow(beta, degree * np.array(exponents) % code.parent_n)
         symbols = code.embedding[plain_basis(code)]
-        partials = _partial_sums(field, frame, roots, symbols, groups)
+        partials = _partial_sums(field, frame, roots, symbols, groups, technology)
         if partials:  # each syndrome's partial sum enters as the group's middle lane would
             middles = weights[[lanes[len(lanes) // 2] for _, lanes in partials]]
             weights = middles[:, :, None] * np.eye(len(roots), dtype=np.int64)[..., None]
@@ -93,14 +94,15 @@ class CyclicSyndromes(Accumulator):
 
 
 def _partial_sums(
-    field: Field, frame: Frame, roots: Sequence[int], symbols: Array, groups: int
+    field: Field, frame: Frame, roots: Sequence[int], symbols: Array, groups: int, technology: Technology
 ) -> list[tuple[PartialSums, list[int]]]:
     """Each word's lanes in so many groups, and the block that adds each."""
 
     @cache
     def block(size: int) -> PartialSums:
         factors = field.pow(np.array(roots), size // 2 - np.arange(size)[:, None])
-        return PartialSums(products(field, factors, symbols), frame.bits)
+        purpose = f"What {size} lanes add to each syndrome, as if the middle one were the origin."
+        return PartialSums(products(field, factors, symbols), frame.bits, purpose, technology)
 
     words = [np.arange(at, frame.width, frame.words) for at in range(min(frame.words, frame.width))]
     lanes = [each.tolist() for word in words if groups for each in np.array_split(word, groups)]

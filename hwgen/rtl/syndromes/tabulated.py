@@ -31,7 +31,7 @@ from hwgen.rtl.technology import Technology
 
 _BLOCK_RAM_ROWS = 64
 
-_GROUPS = (4, 5, 6, 7)  # the sizes of a group of lanes that are worth pricing
+_GROUPS = (5, 6, 7)  # the sizes of a group of lanes that are worth pricing
 
 
 class PowerTable:
@@ -80,7 +80,9 @@ class TabulatedSyndromes(Accumulator):
         super().__init__(
             frame, list(indices), steps, feed, purpose=purpose, length=frame.length, finishes=finishes
         )
-        product = cost.multiplier(field, field.m, width) if frame.bits > 1 else cost.dot_product(field, width)
+        product = (
+            cost.multiplier(field, field.m, width) if frame.bits > 1 else cost.dot_product(field.m, width)
+        )
         self.cost += product * len(indices) + self._powers.cost
 
     def _summed_beats(self, m: Module, beats: Any) -> tuple[Value, Value]:
@@ -128,11 +130,11 @@ def syndromes(
 def cheapest_syndromes(
     code: AlgebraicCode, indices: Mapping[str, int], width: int, origin: int, technology: Technology
 ) -> Accumulator:
-    """The same, for a decoder that can wait a clock more where that is cheaper."""
+    """The same, for a decoder that can wait a little where that is cheaper."""
     designs, rows = [syndromes(code, indices, width, origin)], Frame.of(code, width).rows
     if isinstance(code, CyclicCode) and code.field.m > 1 and rows > _GROUPS[0]:
         counts = sorted({ceil_div(rows, size) for size in _GROUPS})
-        designs += [CyclicSyndromes(code, indices, width, origin, groups) for groups in counts]
+        designs += [CyclicSyndromes(code, indices, width, origin, groups, technology) for groups in counts]
     return technology.cheapest(designs)
 
 

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from functools import cache
-from operator import xor
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,19 +15,19 @@ from hwgen._integers import ceil_div
 from hwgen.algebra.field import Array, Field
 from hwgen.codes.alternant import AlternantCode
 from hwgen.rtl import cost
+from hwgen.rtl.algebraic.chien.sums import GROUPS, GroupedSums, Sums, WholeSums
 from hwgen.rtl.algebraic.chien.terms import Terms
 from hwgen.rtl.base.block import Design, Ports, bundle, drive, named
 from hwgen.rtl.base.counter import Burst
 from hwgen.rtl.base.interleaving import turn
-from hwgen.rtl.base.logic import register, split, tree, update, wire
+from hwgen.rtl.base.logic import register, split, update, wire
 from hwgen.rtl.base.notes import section, signal
 from hwgen.rtl.base.stream import Frame
-from hwgen.rtl.gf.linear import apply, apply_each, basis, products, scaling
-from hwgen.rtl.gf.matrix import BitMatrix
+from hwgen.rtl.cost import FREE, Cost
+from hwgen.rtl.gf.linear import apply, scaling
 from hwgen.rtl.gf.multiplier import dot, multiples
 from hwgen.rtl.syndromes.tabulated import PowerTable
-
-_MOST_SUMMED = 100  # bits in one clock: synthesis gives more than that a fifth level of LUTs, or a sixth
+from hwgen.rtl.technology import FPGA, Technology
 
 
 def middle_lane(width: int) -> int:
@@ -90,33 +89,30 @@ class Chien(Evaluation):
 
     Each term has one register for a word, which steps by a constant from beat to beat and serves all its
     lanes. It stands for the middle one, so the lanes' constants are small powers, and those are sparse.
-    Latency: 2 clocks, or 3 where long sums are made in parts. Throughput: a beat a clock.
+    Latency: 2 clocks, and 1 or 2 more where sums are made in groups. Throughput: a beat a clock.
     """
 
-    def __init__(self, field: Field, gamma: int, frame: Frame, origin: int, terms: Terms) -> None:
+    def __init__(
+        self, field: Field, gamma: int, frame: Frame, origin: int, terms: Terms, technology: Technology = FPGA
+    ) -> None:
         super().__init__(field, frame, terms)
         self._gamma, middle = gamma, middle_lane(frame.rows)
         self._loads = {name: self._scaling(name, middle - origin) for name in terms.exponents}
 
-        @cache
-        def sums(lanes: int, parts: int) -> BitMatrix:
-            members = [each[part::parts] for each in terms.sums.values() for part in range(parts)]
-            summed = np.array([[name in each for each in members] for name in terms.exponents])
-            powers = np.outer(list(terms.exponents.values()), np.arange(lanes) - middle)
-            factors = field.pow(gamma, powers)[..., None] * summed[:, None]  # by term, lane and polynomial
-            return products(field, factors.reshape(len(factors), -1), basis(field))
+        lanes = Counter(len(range(at, frame.width, frame.words)) for at in range(self.loaded))
+        kinds: list[Callable[..., Sums]] = [WholeSums]
+        if frame.rows > 1:
+            longest = max(map(len, terms.sums.values()))
+            kinds += [
+                partial(GroupedSums, size=size, technology=technology) for size in GROUPS if size < longest
+            ]
 
-        self._parts = parts = ceil_div(int(sums(frame.rows, 1).weights.max()), _MOST_SUMMED)
-        self._sums = sums
-        self.latency = 2 + (parts > 1)
-        self.cost += (cost.reduction(parts) + cost.registers(parts)) * (
-            field.m * len(self._values) * (parts > 1)
-        )
-        # The parts are priced as equal: their matrix is too large to make for a design that is then refused.
-        for at in range(self.loaded):
-            whole = sums(len(range(at, frame.width, frame.words)), 1)
-            shares = np.add.outer(whole.weights, np.arange(parts)) // parts
-            self.cost += cost.sums(shares.ravel(), whole.inputs_read, 0)
+        def priced(kind: Callable[..., Sums]) -> tuple[Cost, dict[int, Sums]]:
+            sums = {count: kind(field, gamma, terms, range(-middle, count - middle)) for count in lanes}
+            return sum((sums[count].cost * words for count, words in lanes.items()), FREE), sums
+
+        price, self._sums = min(map(priced, kinds), key=lambda each: technology.weigh(each[0]))
+        self.latency, self.cost = 2 + self._sums[frame.rows].latency, self.cost + price
         for rows, count in Counter(place.row for place in turn(frame)[-self.loaded :]).items():
             for name, load in self._loads.items():
                 both = np.hstack([load, self._scaling(name, rows)])
@@ -134,16 +130,13 @@ class Chien(Evaluation):
         values: dict[str, Value] = {}
         for at in range(self.loaded):
             lanes = range(at, frame.width, frame.words)
-            matrix = self._sums(len(lanes), self._parts)
             names = [self.value(each, lane) for lane in lanes for each in self._terms.sums]
-            own, network = [term[at] for term in terms.values()], "sums" + f"{at}" * (self.loaded > 1)
-            parts = [f"_part{part}" for part in range(self._parts)] if self._parts > 1 else [""]
-            sums = iter(
-                apply_each(m, matrix, own, {f"{x}{part}_sum": "" for x in names for part in parts}, network)
+            own, network = (
+                {name: term[at] for name, term in terms.items()},
+                "sums" + f"{at}" * (self.loaded > 1),
             )
-            for name in names:
-                held = [register(m, next(sums), name + part) for part in parts]
-                values[name] = register(m, tree(xor, held), name) if self._parts > 1 else held[0]
+            sums = self._sums[len(lanes)].build(m, own, names, network)
+            values |= {name: register(m, total, name) for name, total in zip(names, sums, strict=True)}
         drive(m, io, o=values, nonzero=self._nonzero(terms))
 
     def _scaling(self, name: str, rows: int) -> Array:

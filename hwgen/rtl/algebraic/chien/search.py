@@ -26,6 +26,7 @@ from hwgen.rtl.base.logic import LOW, delay, register, split, taps, wire
 from hwgen.rtl.base.notes import section, signal
 from hwgen.rtl.base.stream import Beats, Frame
 from hwgen.rtl.gf.linear import apply, bit_matrix, plain_basis
+from hwgen.rtl.technology import FPGA, Technology
 
 _LONGEST_CHAIN = 128  # multiplexers in one expression; many more overflow Python's stack
 
@@ -61,13 +62,14 @@ class Search(Design):
         origin: int,
         verdict: Mapping[str, int],
         silences: bool = False,
+        technology: Technology = FPGA,
     ) -> None:
         field, frame, self._silences = code.locator_field, Frame.of(code, width), silences
         self._code, self._frame, self._terms, self._verdict = code, frame, terms, verdict
         self._chien = (
             TabulatedChien(code, step, frame, terms)
             if isinstance(code, AlternantCode)
-            else Chien(field, field.pow(code.beta, step), frame, origin, terms)
+            else Chien(field, field.pow(code.beta, step), frame, origin, terms, technology)
         )
         self._test = Spatial(
             terms.test, field.m, 1, "Tests one position: it is in error where bit 0 of o_root is set."

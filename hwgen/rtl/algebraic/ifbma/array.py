@@ -20,6 +20,7 @@ from hwgen.rtl.base.block import Stage, drive, place
 from hwgen.rtl.base.logic import LOW, delay, gate, register
 from hwgen.rtl.base.notes import section
 from hwgen.rtl.cost import FREE
+from hwgen.rtl.gf.factor import Factor
 
 
 class IfbmaArray(Stage):
@@ -39,8 +40,10 @@ class IfbmaArray(Stage):
         polynomials = equation.locator_names + equation.evaluator_names + equation.correction_names
         self.outputs = dict.fromkeys(polynomials + ["gamma"] * equation.enhanced, bits) | equation.verdict
         self._sequencer, self._length = Sequencer(folding), Length(folding)
-        self._cell = SerialCell(folding) if folding.serial else ParallelCell(folding)
-        self._factors = SerialFactors(folding) if folding.serial else ParallelFactors(folding)
+        self._cell = SerialCell(folding) if folding.serial else ParallelCell(folding, Factor(equation.field))
+        self._factors = (
+            SerialFactors(folding) if folding.serial else ParallelFactors(folding, Factor(equation.field))
+        )
         self._queue = ErasureQueue(equation, self.load.latency) if equation.erasures else None
         self.latency = self.load.latency + self._sequencer.latency
         self.interval = self._sequencer.latency + self.load.rest

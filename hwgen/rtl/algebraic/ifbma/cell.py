@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from amaranth import Cat, Module
+from amaranth import Module
 from amaranth.lib.wiring import In, Out
 
 from hwgen._plural import plural
 from hwgen.rtl import cost
 from hwgen.rtl.algebraic.ifbma.folding import Folding
 from hwgen.rtl.base.block import Design, Ports
-from hwgen.rtl.base.logic import split, update, wire
+from hwgen.rtl.base.logic import update, wire
 from hwgen.rtl.base.notes import signal
-from hwgen.rtl.gf.multiplier import dot, horner_step
+from hwgen.rtl.gf.factor import Factor
+from hwgen.rtl.gf.multiplier import horner_step
 
 
 class Cell(Design):
@@ -36,17 +37,15 @@ class Cell(Design):
 
 
 class ParallelCell(Cell):
-    """Each factor comes as all its multiples by alpha^j, which the cells share. Combinational."""
+    """Each factor comes prepared, in a form that the cells share. Combinational."""
 
-    def __init__(self, folding: Folding) -> None:
-        super().__init__(
-            folding, folding.bits**2, "Each factor comes as its multiples by 1, alpha, alpha^2, ..."
-        )
-        self.cost = cost.dot_product(self._field, 2 * folding.bits)
+    def __init__(self, folding: Folding, factor: Factor) -> None:
+        super().__init__(folding, factor.bits, f"Each factor comes as {factor.form}.")
+        self._factor, self.cost = factor, factor.cost(2)
 
     def build(self, m: Module, io: Any) -> None:
-        rows = split(Cat(io.gamma, io.discrepancy), self._field.m)
-        m.d.comb += io.o.eq(dot(Cat(io.delta, io.theta), rows))
+        factors = {"delta": (io.gamma, io.delta), "theta": (io.discrepancy, io.theta)}
+        m.d.comb += io.o.eq(self._factor.products(m, factors))
 
 
 class SerialCell(Cell):

@@ -40,7 +40,7 @@ def _arrays(equation: KeyEquation, cycles: int, held: int) -> Iterator[Stage]:
         if not (folding := next((each for each in foldings if each.work < cycles), None)):
             continue
         yield _array(folding)
-        for rest in (1, 0) if folding.steps > 1 else ():
+        for rest in (1, 0) if folding.steps > 1 else (1,) * (not folding.serial):
             array = _array(folding, rest)
             if array.interval <= cycles and array.load.reads <= held:
                 yield array

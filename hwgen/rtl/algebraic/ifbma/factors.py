@@ -13,12 +13,10 @@ from hwgen.rtl import cost
 from hwgen.rtl.algebraic.ifbma.folding import Folding
 from hwgen.rtl.base.block import Design, Ports, drive
 from hwgen.rtl.base.logic import register, resize, update, wire
-from hwgen.rtl.base.notes import constant, signal
-from hwgen.rtl.gf.linear import scale
-from hwgen.rtl.gf.multiplier import multiples
+from hwgen.rtl.base.notes import signal
+from hwgen.rtl.gf.factor import Factor
 
 _STROBES = ("load", "iteration_begins", "iteration_ends", "last_step", "swap", "skip")
-_MOST_CHAINED = 4
 
 
 class Factors(Design):
@@ -88,23 +86,17 @@ class Factors(Design):
 
 
 class ParallelFactors(Factors):
-    """Each is held as all its multiples by alpha^j, so that no cell has to reduce a product."""
+    """Each is held prepared for the cells, so that none has to reduce a product."""
 
-    def __init__(self, folding: Folding) -> None:
-        super().__init__(
-            folding, folding.bits**2, folding.bits**2, "Each is held as its multiples by alpha^j."
-        )
+    def __init__(self, folding: Folding, factor: Factor) -> None:
+        super().__init__(folding, factor.bits, factor.bits, f"Each is held as {factor.form}.")
+        self._factor = factor
 
     def _held(self, m: Module, value: Value, name: str) -> Value:
-        field = self._folding.equation.field
-        # Each multiple follows from the last, but in some fields that makes a long chain of XORs.
-        if field.m <= _MOST_CHAINED * (field.m + 1 - (field.poly - field.order).bit_length()):
-            return Cat(multiples(m, field, value, field.m, name))
-        return Cat(scale(m, field, 1 << j, value, f"{name}_alpha{j}") for j in range(field.m))
+        return self._factor.prepared(m, value, name)
 
     def _one(self) -> Const:
-        bits = self._folding.bits
-        return constant(sum(1 << j * (bits + 1) for j in range(bits)), bits**2, "one", "the multiples of 1")
+        return self._factor.one
 
     def _turned(self, factor: Value) -> Value:
         return factor

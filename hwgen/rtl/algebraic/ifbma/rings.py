@@ -12,7 +12,7 @@ from hwgen.rtl.algebraic.ifbma.folding import Folding
 from hwgen.rtl.algebraic.ifbma.key_equation import ONE
 from hwgen.rtl.algebraic.ifbma.load import Load
 from hwgen.rtl.base.block import place
-from hwgen.rtl.base.logic import HIGH, LOW, gate, resize, taps, update, wire
+from hwgen.rtl.base.logic import HIGH, LOW, gate, register, resize, taps, update, wire
 from hwgen.rtl.base.notes import constant, section, signal
 
 
@@ -83,6 +83,7 @@ class Rings:
         folding, sequencer, loader = self.folding, self.sequencer, self.loader
         above = sequencer.first_iteration if folding.ring < len(folding.equation.delta) else LOW
         if folding.steps == 1:
+            above = above if above is LOW else register(m, loader.load, "loaded")
             m.d.comb += beyond.eq(resize(above, folding.bits))
             return
         section(

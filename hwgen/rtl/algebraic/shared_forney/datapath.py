@@ -67,7 +67,15 @@ class _Streaming:
             recipe, frame, self.context, recipe.known, technology=technology_of(options), errors_only=False
         )
         locator, origin = forney(code, recipe.terms.degree), self.intake.search_origin
-        self.search = Search(code, frame.width, locator, step=recipe.step, origin=origin, verdict={})
+        self.search = Search(
+            code,
+            frame.width,
+            locator,
+            step=recipe.step,
+            origin=origin,
+            verdict={},
+            technology=technology_of(options),
+        )
 
 
 _streaming = lru_cache(maxsize=4)(_Streaming)

@@ -16,13 +16,13 @@ from hwgen.rtl import cost
 from hwgen.rtl.algebraic.shared_forney.slots import Slots
 from hwgen.rtl.base.block import Design, Ports, Stage, drive, place
 from hwgen.rtl.base.counter import Counter
-from hwgen.rtl.base.logic import HIGH, delay, gate, register, split, taps, tree, update, wire
+from hwgen.rtl.base.logic import delay, gate, register, taps, tree, update, wire
 from hwgen.rtl.base.notes import section, signal
 from hwgen.rtl.base.round_robin import keeping_up
-from hwgen.rtl.gf.multiplier import dot, multiples
+from hwgen.rtl.gf.factor import Factor, factors
 from hwgen.rtl.technology import Technology
 
-_PREPARING = 2  # clocks from a point to its multiples
+_PREPARING = 2  # clocks from a point to its prepared form
 
 
 class HornerCell(Design):
@@ -34,27 +34,34 @@ class HornerCell(Design):
     meanings: Mapping[str, str] = {
         "load": "the point is taken, and the sum starts afresh",
         "finish": "this coefficient is the last",
-        "point": "as its multiples by 1, alpha, alpha^2, ...",
         "o": "the value for one clock, and otherwise zero",
     }
 
-    purpose = "Horner's rule: total <= total * point + coefficient."
     latency = 1
 
-    def __init__(self, field: Field) -> None:
-        self._bits = field.m
-        self.cost = cost.dot_product(field, field.m) + cost.logic(field.m / 3) + cost.registers(4 * field.m)
+    def __init__(self, factor: Factor) -> None:
+        self._factor, self._bits = factor, factor.field.m
+        self.cost = (
+            factor.cost(1) + cost.logic(self._bits / 3) + cost.registers(factor.flip_flops + 2 * self._bits)
+        )
+        self.purpose = (
+            f"Horner's rule: total <= total * point + coefficient. The point comes as {factor.form}."
+        )
 
     def ports(self) -> Ports:
-        taken = {"load": In(1), "finish": In(1), "point": In(self._bits**2), "coefficient": In(self._bits)}
+        taken = {
+            "load": In(1),
+            "finish": In(1),
+            "point": In(self._factor.bits),
+            "coefficient": In(self._bits),
+        }
         return taken | {"o": Out(self._bits)}
 
     def build(self, m: Module, io: Any) -> None:
-        rows, total = (
-            split(register(m, io.point, "held", when=io.load), self._bits),
-            signal(self._bits, "total"),
+        point, total = register(m, io.point, "held", when=io.load), signal(self._bits, "total")
+        following = wire(
+            m, self._factor.products(m, {"total": (point, total)}) ^ io.coefficient, "total_next"
         )
-        following = wire(m, dot([*total, HIGH], [*rows, io.coefficient]), "total_next")
         update(m, total, following, clear=io.load)
         drive(m, io, o=register(m, gate(io.finish, following), "shown"))
 
@@ -71,7 +78,8 @@ class Horner(Stage):
 
     def __init__(self, field: Field, coefficients: Sequence[str], slots: Slots, cells: int) -> None:
         self._field, self._coefficients, self._pace, self._cells = field, coefficients, slots.pace, cells
-        self._cell, named, bits = HornerCell(field), [name for name in coefficients if name], field.m
+        self._factor = min(factors(field), key=lambda each: each.cost(1).luts)
+        self._cell, named, bits = HornerCell(self._factor), [name for name in coefficients if name], field.m
         self.inputs = {"valid": 1, "last": 1, "point": bits} | dict.fromkeys(named, bits)
         self.outputs = {"value": bits}
         rounds = ceil_div(slots.count, cells)
@@ -103,8 +111,8 @@ class Horner(Stage):
         loading = turns(_PREPARING, "loads")
         loads = register(m, loading, "loads")
         finishes = register(m, turns(_PREPARING + len(self._coefficients), "finishes"), "finishes", reset=0)
-        point = Cat(multiples(m, self._field, register(m, io.i.point, "point"), self._field.m, "point"))
-        point = register(m, point, "multiples")
+        point = self._factor.prepared(m, register(m, io.i.point, "point"), "point")
+        point = register(m, point, "prepared")
 
         coefficient, shown = self._stream(m, io, loading[0]), []
         section(m, "Each cell sees them a slot later than the one before.")

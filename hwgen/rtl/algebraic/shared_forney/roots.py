@@ -14,7 +14,7 @@ from hwgen.rtl import cost
 from hwgen.rtl.algebraic.shared_forney.slots import Slots
 from hwgen.rtl.base.block import Design, Ports, bundle, drive, place
 from hwgen.rtl.base.counter import Burst, Counter
-from hwgen.rtl.base.logic import gate, register, taps, update, wire
+from hwgen.rtl.base.logic import LOW, gate, register, taps, tree, update, wire
 from hwgen.rtl.base.notes import section, signal
 from hwgen.rtl.base.queue import Records
 from hwgen.rtl.gf.linear import scale, scaling
@@ -26,7 +26,7 @@ class RootQueue(Design):
     """Queues the beats that have a `root`, and gives a word's roots in its `slots`, the first sent first.
 
     `x` is the search's point for lane 0 of the root's beat: `first`, times `step` for each beat.
-    Latency: 3 clocks from the word's last beat to its first slot. Throughput: a word in its slots.
+    Latency: 4 clocks from the word's last beat to its first slot. Throughput: a word in its slots.
     """
 
     meanings: Mapping[str, str] = {
@@ -35,7 +35,7 @@ class RootQueue(Design):
         **Slots.meanings("o_"),
     }
 
-    latency = 3
+    latency = 4
     latency_from = "from the last beat to the first slot"
 
     def __init__(self, field: Field, slots: Slots, first: int, step: int) -> None:
@@ -71,7 +71,7 @@ class RootQueue(Design):
             signal(1, "has_beat", reset=0),
         )
         below = wire(m, Cat(left[:lane].any() for lane in range(len(left))), "below", "a lower lane has one")
-        more = wire(m, (left & below).any(), "more", "it has two or more")
+        more = wire(m, _several(left), "more", "it has two or more")
         loads = signal(1, "loads")
         held = {x: register(m, getattr(beats.o, x), f"beat_{x}", when=loads) for x in ("beat", "x", "parity")}
         found = wire(m, slot & has_beat & (held.pop("parity") == parity), "found")
@@ -82,12 +82,14 @@ class RootQueue(Design):
 
         section(m, "The slot.")
         lowest = wire(m, left & ~below, "lowest")
-        given = held | {"found": found, "lane": _number(lowest), "ends_beat": ~more}
+        given = held | {"found": found, "lane": lowest, "ends_beat": ~more}
         given = {name: register(m, value, f"slot_{name}", when=slot) for name, value in given.items()}
+        given["lane"] = _number(given["lane"])
+        given = {name: register(m, value, f"given_{name}") for name, value in given.items()}
         is_last = slot & serving.counter.at(-slots.pace)
         strobes = {
-            "valid": register(m, slot, "given", reset=0),
-            "last": register(m, is_last, "ended", reset=0),
+            "valid": taps(m, slot, 2, "slot")[-1],
+            "last": taps(m, is_last, 2, "last_slot")[-1],
         }
         drive(m, io, o=given | strobes)
 
@@ -98,6 +100,15 @@ class RootQueue(Design):
         update(m, parity, ~parity, when=io.last)
         fields = {"root": io.root, "beat": self._slots.number(m, io.valid), "x": x, "parity": parity}
         return place(m, "beats", self._beats, write=io.valid & io.root.any(), i=fields)
+
+
+def _several(bits: Value) -> Value:
+    """Whether two bits or more are set."""
+
+    def joined(a: tuple[Value, Value], b: tuple[Value, Value]) -> tuple[Value, Value]:
+        return a[0] | b[0], a[1] | b[1] | a[0] & b[0]
+
+    return tree(joined, [(bit, LOW) for bit in bits])[1]
 
 
 def _number(one_hot: Value) -> Value:

@@ -1,0 +1,66 @@
+"""Sharing by symbols, for an XOR network whose outputs take few different sums of each symbol's bits.
+
+The bits of a symbol's multiples by 1, alpha, alpha², … are windows of one LFSR's sequence. So where a
+network multiplies a symbol by many small powers, each linear form of it serves many outputs.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
+
+import numpy as np
+
+from hwgen.rtl import cost
+from hwgen.rtl.cost import LUT_INPUTS, Cost
+from hwgen.rtl.gf.matrix import BitMatrix, members
+
+_MOST_BITS, _MOST_ENTRIES = 16, 1 << 19  # of a symbol, and of outputs times symbols
+_MARGIN = 0.85  # a smaller gain is lost in synthesis
+
+
+class Forms:
+    """The forms that are worth building once, for inputs that are symbols of these `sizes` in turn.
+
+    `gates` has the terms of each, and `rest` is the network that reads them. Form f is the term (inputs + f).
+    """
+
+    def __init__(self, matrix: BitMatrix, sizes: Sequence[int]) -> None:
+        self.gates: list[list[int]] = []
+        rows, is_small = list(matrix.rows), len(matrix) * len(sizes) <= _MOST_ENTRIES
+        for at, bits in zip(accumulate(sizes, initial=0), sizes, strict=False):
+            if not (is_small and 1 < bits <= _MOST_BITS):
+                continue
+            mask = (1 << bits) - 1 << at
+            taken = [row & mask for row in matrix.rows]
+            if _are_few(taken, bits):
+                terms = self._build(set(taken), matrix.inputs)
+                rows = [row ^ form ^ terms[form] for row, form in zip(rows, taken, strict=True)]
+        self.rest = BitMatrix(rows, matrix.inputs + len(self.gates))
+
+    def cost(self, extra_inputs: int = 0) -> Cost:
+        gates = sum((cost.reduction(len(each)) for each in self.gates), cost.FREE)
+        return gates.then(self.rest.xors(extra_inputs))
+
+    def _build(self, forms: Iterable[int], inputs: int) -> dict[int, int]:
+        """Each form's term, as a mask. One too long for a LUT starts from the nearest that is not."""
+        terms, short = {0: 0}, list[int]()
+        for form in sorted(forms, key=lambda each: (each.bit_count(), each)):
+            if form.bit_count() <= 1:
+                terms[form] = form
+                continue
+            terms[form], gate = 1 << inputs + len(self.gates), form
+            if form.bit_count() <= LUT_INPUTS:
+                short.append(form)
+            else:
+                gate = min((form, *(form ^ each | terms[each] for each in short)), key=int.bit_count)
+            self.gates.append(members(gate))
+        return terms
+
+
+def _are_few(taken: Sequence[int], bits: int) -> bool:
+    """Whether a gate for each form costs less than the outputs' own terms, shared as `cost.sums` expects."""
+    weights = np.array([form.bit_count() for form in taken])
+    gates = sum(form.bit_count() > 1 for form in set(taken))
+    terms = int(weights.sum())
+    return 0 < gates + int(np.count_nonzero(weights)) / 3 < _MARGIN * cost.shared(terms / 3, terms / bits)
