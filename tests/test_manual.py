@@ -46,17 +46,37 @@ def sessions(page):
     ]
 
 
+def scripts(page):
+    """Each block of hwgen commands that the page gives with no output."""
+    blocks = re.findall(r"(?s)```sh\n(hwgen .*?)```", (ROOT / page).read_text("utf-8"))
+    assert blocks
+    return [pytest.param(block, id=block.partition("\n")[0].partition("#")[0].strip()) for block in blocks]
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """As much of the repository as the manual's commands read."""
+    shutil.copytree(ROOT / "examples", tmp_path / "examples", ignore=shutil.ignore_patterns("build"))
+    return tmp_path
+
+
 def shell(command, folder):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     return subprocess.check_output(["sh", "-ec", command], cwd=folder, env=environment, text=True)
 
 
 @pytest.mark.parametrize(
-    ("command", "shown"), [*sessions("links.md"), *sessions("words.md"), *sessions("soft.md")]
+    ("command", "shown"),
+    [each for page in ("links.md", "words.md", "soft.md", "recipes.md") for each in sessions(page)],
 )
-def test_a_command_prints_what_is_shown(command, shown, tmp_path):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples", ignore=shutil.ignore_patterns("build"))
-    assert shell(command, tmp_path) == shown
+def test_a_command_prints_what_is_shown(command, shown, folder):
+    assert shell(command, folder) == shown
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("script", [*scripts("README.md"), *scripts("docs/recipes.md")])
+def test_a_recipe_runs_as_written(script, folder):
+    assert shell(script, folder)
 
 
 @pytest.mark.full
