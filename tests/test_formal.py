@@ -7,6 +7,7 @@ import cores
 import pytest
 from faults import delayed, spoiled
 
+from hwgen import ToolError
 from hwgen.cli import main
 from hwgen.flow.checks import formal
 from hwgen.flow.checks.sby import REACHABILITY
@@ -56,6 +57,29 @@ def test_a_proof_that_does_not_finish_is_called_bounded(tmp_path, monkeypatch):
     result = {"passed": True, "tools": {"yosys": "0"}, "decoder": outcome, "encoder": outcome}
     shown = "\n".join(describe_result("formal", result))
     assert f"{verdict['depth']} clocks" in shown and "unbounded" not in shown
+
+
+def crash(monkeypatch, folder, engines):
+    """Have ABC say that it has a proof and then die of a signal, whenever it is given one of `engines`."""
+    program = folder / "abc"
+    program.write_text(
+        f'#!/bin/sh\ncase "$*" in {engines}) echo "Property proved."; ulimit -c 0; kill -SEGV $$;; esac\n'
+        'exec yosys-abc "$@"\n'
+    )
+    program.chmod(0o755)
+    monkeypatch.setenv("ABC", str(program))  # where SymbiYosys looks first
+
+
+def test_an_engine_that_crashes_has_no_verdict(core, tmp_path, monkeypatch):
+    crash(monkeypatch, tmp_path, "*reachy*")
+    verdict = formal.prove_part(core, core.part("decoder"), 1, names=["none_lost"])["properties"]["none_lost"]
+    assert verdict["status"] == "bounded" and verdict["depth"] > 0
+
+
+def test_nothing_passes_if_every_engine_crashes(core, tmp_path, monkeypatch):
+    crash(monkeypatch, tmp_path, "*")
+    with pytest.raises(ToolError, match="ABC crashed"):
+        formal.prove_part(core, core.part("decoder"), 1, names=["holds_still"])
 
 
 def test_verilog_that_cannot_be_read_fails(core):

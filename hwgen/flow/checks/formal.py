@@ -72,9 +72,7 @@ def prove_part(
             claim, engine = (PROPERTIES | FRAME_PROPERTIES)[name]
             log.info("proving of %s that %s", part.top, claim)
             try:
-                verdict = sby.prove(
-                    work, _script(part, name), engine, seconds, abstract=engine == sby.REACHABILITY
-                )
+                verdict = sby.prove(work, _script(part, name), engine, seconds)
             except sby.Unreadable as error:
                 failures.append(f"Yosys cannot read the Verilog\n{str(error).removeprefix('core/')}")
                 break

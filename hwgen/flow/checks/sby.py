@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import re
 import shlex
 import sys
@@ -12,6 +13,8 @@ from pathlib import Path
 from hwgen import _tools
 from hwgen._errors import ToolError
 from hwgen._integers import ceil_div
+
+log = logging.getLogger(__name__)
 
 PDR = "orpos; scleanup; addflop; pdr -l -T {seconds}"
 """For a property that a few nearby registers explain."""
@@ -36,6 +39,10 @@ class Unreadable(Exception):
     """Yosys refuses the Verilog."""
 
 
+class _Crash(ToolError):
+    """A signal ended ABC, as one now and then does when its BDDs run out of time."""
+
+
 @dataclass(frozen=True)
 class Verdict:
     """`status` is "proved" for all time, "bounded" to `depth` clocks, or "failed" in clock `depth`."""
@@ -49,20 +56,27 @@ class Verdict:
 _PROVED = Verdict("proved")
 
 
-def prove(work: Path, script: Sequence[str], engine: str, seconds: int, abstract: bool = False) -> Verdict:
+def prove(work: Path, script: Sequence[str], engine: str, seconds: int) -> Verdict:
     """Prove the assertions that a Yosys script reads from the files of `work`, named as ../../FILE.
 
-    If `engine` has no verdict within `seconds`, a bounded search has as long again. With `abstract`, so has
-    a proof of an abstraction, which comes between the two.
+    If `engine` has no verdict within `seconds`, a bounded search has as long again. After REACHABILITY, so
+    has a proof of an abstraction, which comes between the two.
     """
-    verdict = _run(work, script, "mode prove", engine, seconds)
-    if not verdict and abstract and _run(work, script, "mode prove", _ABSTRACTION, seconds) == _PROVED:
+    if verdict := _attempt(work, script, engine, seconds):
+        return verdict
+    if engine == REACHABILITY and _attempt(work, script, _ABSTRACTION, seconds) == _PROVED:
         return _PROVED
-    return (
-        verdict
-        or _run(work, script, f"mode bmc\ndepth {_DEEPEST}", _SEARCH, seconds)
-        or Verdict("bounded", 0)
-    )
+    # Nothing comes after the search, so its crash is an error: the run would otherwise pass unchecked.
+    return _run(work, script, f"mode bmc\ndepth {_DEEPEST}", _SEARCH, seconds) or Verdict("bounded", 0)
+
+
+def _attempt(work: Path, script: Sequence[str], engine: str, seconds: int) -> Verdict | None:
+    """One try at a whole proof. An engine that crashes has no verdict."""
+    try:
+        return _run(work, script, "mode prove", engine, seconds)
+    except _Crash:
+        log.info("ABC crashed with no verdict, so the next method takes over")
+        return None
 
 
 def _run(work: Path, script: Sequence[str], mode: str, engine: str, seconds: int) -> Verdict | None:
@@ -81,6 +95,10 @@ def _run(work: Path, script: Sequence[str], mode: str, engine: str, seconds: int
     if match := re.search(r"Output \d+ of miter .* was asserted in frame (\d+)", done.output):
         trace = work / "task/engine_0/trace.vcd"
         return Verdict("failed", int(match[1]), trace.read_bytes() if trace.exists() else None)
+    # Before any good news, which a crash makes void. The shell reports a signal as 128 more than its number.
+    ended = re.search(r"engine_0: finished \(returncode=(-?\d+)\)", done.output)
+    if ended and not 0 <= int(ended[1]) <= 128:
+        raise _Crash(f"ABC crashed:\n{done.tail()}")
     if re.search(r"Property proved|is proved unreachable|reachable states are visited", done.output):
         return _PROVED
     if match := re.search(r"No output asserted in (\d+) frames", done.output):
