@@ -1,6 +1,7 @@
 """Tests compute their formulas afresh, but share the user's fetched tools."""
 
 import os
+import shlex
 import shutil
 import tempfile
 
@@ -12,4 +13,5 @@ def pytest_configure(config):
         return
     os.environ["HWGEN_TOOLS"] = str(tools_folder())
     os.environ["HWGEN_CACHE"] = cache = tempfile.mkdtemp(prefix="hwgen-cache-")
+    os.environ["OBJCACHE"] = shlex.join(["sh", str(config.rootpath / "tests/objcache.sh"), cache])
     config.add_cleanup(lambda: shutil.rmtree(cache, ignore_errors=True))
