@@ -11,6 +11,7 @@ from pkgutil import iter_modules
 
 import numpy as np
 import pytest
+from amaranth import Fragment
 
 import hwgen
 from hwgen import rtl
@@ -111,8 +112,9 @@ def test_importing_loads_nothing_slow():
 
 def test_the_manuals_sessions():
     test = doctest.DocTestParser().get_doctest(PAGE, {}, "api.md", "api.md", 0)
-    failed, attempted = doctest.DocTestRunner().run(test)
+    failed, attempted = doctest.DocTestRunner().run(test, clear_globs=False)
     assert attempted and not failed
+    Fragment.get(test.globs["m"], None)  # the design that the page wires up
 
 
 @pytest.mark.full

@@ -1,5 +1,6 @@
 """Covers of error patterns, and the choice among the trapping decoders."""
 
+import gc
 from itertools import combinations, islice
 
 import numpy as np
@@ -108,11 +109,13 @@ def test_rare_errors_need_the_step_or_the_guess_that_they_name(name, clocks):
             assert (",".join(map(str, guess)) or "empty") in kind
 
 
+@pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
 def test_a_sketch_is_priced_but_never_built():
     sketch = cheapest_trapping(load("qr103"), Options(), 5253, worth=None)
     assert sketch.interval == 5253
     with pytest.raises(AssertionError, match="not proved"):
         Fragment.get(Block(sketch), None)
+    gc.collect()  # the half-built modules warn as they go, which must not be in another test
 
 
 def test_golay_covers_are_as_small_as_the_textbook_decoders():
