@@ -1,10 +1,7 @@
-"""Ways to break a core's Verilog, and a proof that a break changes nothing."""
+"""Ways to break a core's Verilog."""
 
 import re
 from dataclasses import replace
-
-from hwgen.flow.checks import sby
-from hwgen.flow.synthesis import netlist
 
 
 def edited(core, role, edit):
@@ -103,92 +100,3 @@ def mutated(core, role, rng, modules=("",)):
     return edited(
         core, role, lambda _: "".join(lines)
     ), f"line {at + 1}: {before.strip()} -> {lines[at].strip()}"
-
-
-# Every input is free, but that a frame keeps its mode and fills all its beats except the last.
-# With `more` bits to each, resets and stalls are rare, so a random run goes deep.
-_MITER = """module miter(input clk, input [6*{more}:0] reset, input [{more}:0] valid, last, ready,
-    input [{data}-1:0] s_axis_tdata, input [{width}-1:0] s_axis_tuser, input [7:0] mode, lanes);
-  reg started = 0;
-  always @(posedge clk) started <= 1;
-  wire rst = &reset || !started, s_axis_tvalid = |valid, s_axis_tlast = &last, m_axis_tready = |ready;
-  {sides}
-  reg in_frame = 0;
-  reg [{mode_bits}-1:0] frame_mode = 0;
-  wire [{mode_bits}-1:0] s_axis_mode = in_frame ? frame_mode : mode;
-  wire [{keep_bits}-1:0] s_axis_tkeep = !s_axis_tlast ? ~0 : {keeps} ~0;
-  always @(posedge clk)
-    if (rst || s_axis_tvalid && a_s_axis_tready)
-      {{in_frame, frame_mode}} <= rst || s_axis_tlast ? 0 : {{1'b1, s_axis_mode}};
-  always @* if (started) assert (a_shown == b_shown);
-endmodule
-"""
-
-
-def _side(part, side):
-    outputs = {port.name: port.bits for port in netlist.adapter_ports(part) if not port.is_input}
-    always = ["s_axis_tready", "m_axis_tvalid", "frame_error"]
-    when = dict.fromkeys(outputs, "X_m_axis_tvalid") | dict.fromkeys(always, "1")
-    when["m_axis_tuser"] += " && X_m_axis_tlast"
-    shown = ", ".join(f"{when[port]} ? X_{port} : {bits}'d0" for port, bits in outputs.items())
-    lines = [f"wire [{bits - 1}:0] X_{port};" for port, bits in outputs.items()]
-    lines.append(f"X_part X_({''.join(f'.{port}(X_{port}), ' for port in outputs)}.*);")
-    lines.append(f"wire [{sum(outputs.values()) - 1}:0] X_shown = {{{shown}}};")
-    return "\n".join(lines).replace("X_", f"{side}_")
-
-
-def _miter(part, more):
-    bus = part.source
-    return _MITER.format(
-        data=bus.data_bits,
-        width=part.width,
-        mode_bits=part.frames.mode_bits or 1,
-        keep_bits=bus.keep_bits or 1,
-        keeps="".join(f"lanes == {lanes} ? {bus.last_keep(lanes)} : " for lanes in range(1, part.width)),
-        sides="\n".join(_side(part, side) for side in "ab"),
-        more=more,
-    )
-
-
-_AS_SIMULATED = "memory -nordff; setundef -zero -init -undriven"  # data starts at zero, as in the bench
-_PLAIN = "orpos; scleanup; scorr; dc2; scorr -F 4; dc2; addflop; pdr -T {seconds}"
-# Merges the signals that a random run finds equal, and proves each merge along with the property. A wrong
-# guess makes it fail, so only its proofs count.
-_SPECULATING = (
-    "orpos; scleanup; scorr; addflop; &get; &equiv3 -R 40 -F 200; &srm; read gsrm.aig; "
-    "orpos; scleanup; dc2; addflop; pdr -T {seconds}"
-)
-
-
-def compare(core, other, role, work, seconds=30):
-    """SymbiYosys's verdict on whether two parts show the same at their ports, for all inputs and all time."""
-    part = core.part(role)
-    for side, each in (("a", core), ("b", other)):
-        text = netlist.adapter(f"{side}_part", {"": part}) + each.sources[part.files[0]].decode()
-        (work / f"{side}.v").write_text(text.replace(part.top, f"{side}_{part.top}"))
-    script = ["read_verilog ../../a.v ../../b.v", "read_verilog -formal -sv ../../miter.v"]
-
-    def attempt(engine, more):
-        (work / "miter.v").write_text(_miter(part, more))
-        return sby.prove(work, [*script, "prep -flatten -top miter", _AS_SIMULATED], engine, seconds)
-
-    verdict = attempt(_PLAIN, 0)
-    return attempt(_SPECULATING, 1) if verdict.status == "bounded" else verdict
-
-
-def never_differs(core, other, role, work, seconds=10):
-    """Whether a changed assignment is proved to give its old value always. Only its own cone takes part."""
-    part = core.part(role)
-    old, new = (each.sources[part.files[0]].decode().splitlines(keepends=True) for each in (core, other))
-    (at,) = [at for at, pair in enumerate(zip(old, new, strict=True)) if pair[0] != pair[1]]
-    if not (found := re.match(r"(?:assign|wire)(?: \[\d+:0\])? (\w+) = (.*;)", new[at])):
-        return False
-    old[at] += (
-        f"wire [$bits({found[1]})-1:0] changed = {found[2]}\nalways @* assert (changed == {found[1]});\n"
-    )
-    (work / "watched.v").write_text("".join(old))
-    script = ["read_verilog -formal -sv ../../watched.v", f"prep -flatten -top {part.top}", _AS_SIMULATED]
-    verdict = sby.prove(work, script, sby.REACHABILITY, seconds)
-    if verdict.status == "bounded":  # a cone with data in it has too many states to list
-        verdict = sby.prove(work, script, _PLAIN, seconds)
-    return verdict.status == "proved"

@@ -6,7 +6,8 @@ from random import Random
 
 import cores
 import pytest
-from faults import compare, edited, mutated, never_differs, spoiled
+from equivalence import compare, never_differs
+from faults import edited, mutated, spoiled
 
 from hwgen.flow.checks.verify import verify_part
 
@@ -56,7 +57,7 @@ def test_a_seeded_fault_is_caught_or_changes_nothing(generated, command, role, s
     if failure:
         assert "cannot compile" not in failure, fault
     elif not never_differs(core, broken, role, tmp_path):
-        assert compare(core, broken, role, tmp_path).status == "proved", fault
+        assert compare(core, broken, role, tmp_path) == "same", fault
     print("caught" if failure else "harmless", fault)
 
 
@@ -64,13 +65,25 @@ def test_a_seeded_fault_is_caught_or_changes_nothing(generated, command, role, s
 @pytest.mark.parametrize(
     ("data", "status"),
     [
-        ("m_axis_tdata_true ^ !m_axis_tvalid_true", "proved"),
-        ("m_axis_tdata_true ^ m_axis_tlast_true", "failed"),
+        ("m_axis_tdata_true ^ !m_axis_tvalid_true", "same"),
+        ("m_axis_tdata_true ^ m_axis_tlast_true", "different"),
     ],
 )
 def test_the_proof_tells_a_harmless_change_from_a_fault(generated, data, status, tmp_path):
     core = generated(CORES[-1][0])
-    assert compare(core, spoiled(core, "encoder", m_axis_tdata=data), "encoder", tmp_path).status == status
+    assert compare(core, spoiled(core, "encoder", m_axis_tdata=data), "encoder", tmp_path) == status
+
+
+@pytest.mark.full
+@pytest.mark.parametrize(("shows", "status"), [("!m_axis_tvalid_true", "same"), ("1'b1", "different")])
+def test_the_proof_corrects_a_guess_that_no_random_run_refutes(generated, shows, status, tmp_path):
+    def waiting_for(event):
+        logic = f"""reg [39:0] seen = 0; reg hit = 0;
+          always @(posedge clk) {{seen, hit}} <= {{seen[31:0], s_axis_tdata, {event}}};"""
+        data = f"m_axis_tdata_true ^ (hit && {shows})"
+        return spoiled(generated(CORES[-1][0]), "encoder", logic, m_axis_tdata=data)
+
+    assert compare(waiting_for("1'b0"), waiting_for("seen == 40'h123456789a"), "encoder", tmp_path) == status
 
 
 @pytest.mark.full
