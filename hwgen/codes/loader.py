@@ -4,11 +4,7 @@ from __future__ import annotations
 
 import inspect
 import logging
-import re
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,21 +17,20 @@ from hwgen.codes.advice import Adviser
 from hwgen.codes.code import BIT_ORDERS, Code, span
 from hwgen.codes.codefile import is_code_file, read_code_file
 from hwgen.codes.families import FAMILIES
-from hwgen.codes.matrices import MATRICES, with_matrices_read
-from hwgen.codes.notation import (
-    as_integer,
-    flag,
-    format_runs,
-    integer,
-    integers,
-    items,
-    quote,
-    spelled,
-    suggestion,
-)
+from hwgen.codes.matrices import with_matrices_read
+from hwgen.codes.notation import flag
+from hwgen.codes.parsers import parsed
 
 _log = logging.getLogger(__name__)
-_BITS = re.compile("(?:0b)?[01]+")
+_MODIFIERS = (
+    *layout.WORD_OPTIONS,
+    *layout.FRAME_OPTIONS,
+    "correct",
+    "mask",
+    "to_wire_basis",
+    "bit_order",
+    "name",
+)
 
 
 def load(code: str | Path, **options: Any) -> Code:
@@ -43,11 +38,11 @@ def load(code: str | Path, **options: Any) -> Code:
 
     The options are those of the command line, with underscores; one that is None counts as not given.
     """
-    options = _parsed(options)
+    options = parsed(options)
     if is_code_file(code):
         file = read_code_file(code)
         try:
-            return _advised(file.code, _merged(_parsed(file.options), options))
+            return _advised(file.code, _merged(parsed(file.options), options))
         except InputError as error:
             raise type(error)(f"{code}: {error}") from None
     return _advised(str(code), options)
@@ -62,7 +57,7 @@ def from_spec(spec: dict[str, Any]) -> Code:
 
 def build(name: str, options: dict[str, Any]) -> Code:
     """The code of a family or a catalogue entry, with no advice and no search for its distance."""
-    return _build(name, _parsed(options))
+    return _build(name, parsed(options))
 
 
 def _advised(name: str, given: dict[str, Any]) -> Code:
@@ -101,7 +96,7 @@ def _build(name: str, given: dict[str, Any], adviser: Adviser | None = None) -> 
             f"{entry.name} is a fixed code and takes no {flag(min(fixed))}: "
             f"to vary it, start from `{entry.command}`"
         )
-    layers = [_parsed(entry.options), given] if entry else [given]
+    layers = [parsed(entry.options), given] if entry else [given]
     options = layers[0] | given
     own = {key: value for key, value in options.items() if key not in modifiers}
     _check_options(family, own)
@@ -207,99 +202,3 @@ def _merged(base: dict[str, Any], further: dict[str, Any]) -> dict[str, Any]:
         key: base[key] + further[key] for key in ("shorten", "extend") if key in base and key in further
     }
     return base | further | summed
-
-
-def _parsed(options: dict[str, Any]) -> dict[str, Any]:
-    """The options with their values in the plain form that a spec holds."""
-    if unknown := options.keys() - _PARSERS.keys():
-        raise InputError(f"there is no option {quote(min(unknown))}{suggestion(min(unknown), _PARSERS)}")
-    return {key: _PARSERS[key](value, flag(key)) for key, value in options.items() if value is not None}
-
-
-def _polynomial(value: Any, what: str) -> str:
-    """As text: its meaning waits for the field."""
-    if isinstance(value, str):
-        return value
-    number = as_integer(value)
-    return hex(number) if number is not None else ",".join(str(integer(item, what)) for item in items(value))
-
-
-def _mask_text(value: Any, what: str) -> str:
-    if isinstance(value, str) and value.strip().lower() == "erased":
-        return "erased"
-    text = re.sub(r"0x|[\s_]", "", value.lower()) if isinstance(value, str) else ""
-    number = int(text, 16) if re.fullmatch("[0-9a-f]+", text) else as_integer(value)
-    if number is None or number < 0:
-        raise InputError(f"{what} must be hex digits, such as 0x5412, or erased, not {quote(value)}")
-    if isinstance(value, str) and "0x" not in value.lower() and _BITS.fullmatch(text) and number > 1:
-        _log.warning(
-            f"{what} {quote(value)} looks binary, but is read as hex. "
-            f"If it is binary, write {int(text, 2):#x}; if not, start it with 0x"
-        )
-    return hex(number)
-
-
-def _wire_basis(value: Any, what: str) -> list[int]:
-    if isinstance(value, str) and value.strip().lower() == "ccsds":
-        value = catalogue.find("ccsds-rs-255-223-dual").options["to_wire_basis"]
-    return integers(value, what)
-
-
-def _bits_of_a_byte(value: Any, what: str) -> list[int]:
-    if isinstance(value, str) and (named := BIT_ORDERS.get(value.strip().lower())):
-        return list(named)
-    with suppress(InputError):
-        if sorted(order := integers(value, what)) == list(range(8)):
-            return order
-    raise InputError(
-        f"{what} must be msb, lsb, or bits 0 to 7 in the order sent, as in 3..0,7..4, not {quote(value)}"
-    )
-
-
-def _runs(value: Any, what: str) -> str:
-    """As text, which is far shorter than the list."""
-    return format_runs(integers(value, what), descending=True).replace(" ", "")
-
-
-def _switch(value: Any, what: str) -> bool:
-    text = spelled(value).strip().lower()
-    if text not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
-        raise InputError(f"{what} must be true or false, not {quote(value)}")
-    return text in ("true", "yes", "on", "1")
-
-
-def _identifier(value: Any, what: str) -> str:
-    if not isinstance(value, str) or not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]{0,99}", value):
-        raise InputError(
-            f"{what} {quote(value)} is no Verilog identifier: use letters, digits and _, a letter first"
-        )
-    return value
-
-
-_PARSERS: dict[str, Callable[[Any, str], Any]] = {
-    **dict.fromkeys(("n", "q"), partial(integer, least=2)),
-    **dict.fromkeys(("k", "t"), partial(integer, least=1)),
-    **dict.fromkeys(("shorten", "shorten_at", "extend", "correct"), partial(integer, least=0)),
-    **dict.fromkeys(("first_root", "root_step", "element"), integer),
-    **dict.fromkeys(("zeros", "multipliers", "information_positions"), integers),
-    **dict.fromkeys(("generator", "field_poly"), _polynomial),
-    "locations": partial(integers, infinity=True),
-    **dict.fromkeys(MATRICES, lambda value, _: value),
-    "mask": _mask_text,
-    "interleave": partial(integer, least=1),
-    "variable_length": _switch,
-    "modes": integers,
-    "send": _runs,
-    "to_wire_basis": _wire_basis,
-    "bit_order": _bits_of_a_byte,
-    "name": _identifier,
-}
-_MODIFIERS = (
-    *layout.WORD_OPTIONS,
-    *layout.FRAME_OPTIONS,
-    "correct",
-    "mask",
-    "to_wire_basis",
-    "bit_order",
-    "name",
-)

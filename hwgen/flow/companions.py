@@ -12,8 +12,7 @@ from numpy.typing import ArrayLike
 from hwgen import __version__
 from hwgen.algebra.field import Array
 from hwgen.codes.code import interleaved
-from hwgen.flow.checks import plain_vectors, vectors
-from hwgen.flow.checks.samples import soft_values
+from hwgen.flow.checks import plain_vectors, samples, vectors
 from hwgen.flow.folder.core import Core
 from hwgen.flow.folder.part import Part
 from hwgen.flow.templates import template
@@ -65,7 +64,7 @@ def _sure_errors(core: Core) -> int:
 def _loop(core: Core) -> tuple[list[Part], Array, Array, Array]:
     """For loop.v: the parts in turn, messages, their words, and errors for a decoder to undo."""
     code, random = core.code.word(), Random(1)
-    messages = vectors.messages(code, _LOOP_FRAMES * core.code.interleave, random)
+    messages = samples.messages(code, _LOOP_FRAMES * core.code.interleave, random)
     errors = np.zeros((len(messages) * ("decoder" in core.roles), code.n), np.int64)
     for error in errors:
         places = random.sample(range(code.n), _sure_errors(core))
@@ -102,8 +101,8 @@ def _stream_benches(core: Core) -> dict[str, str]:
         job = jobs[part.role]
         taken = messages if part.role == "encoder" else errors if is_linked else words ^ errors
         if soft := part.options.soft:
-            taken = soft_values(taken, (1 - errors) * (2 ** (soft - 1) - 1))
-        given = errors if part.output == "errors" else [vectors.output_of(code, part, row) for row in words]
+            taken = samples.soft_values(taken, (1 - errors) * (2 ** (soft - 1) - 1))
+        given = errors if part.output == "errors" else [samples.output_of(code, part, row) for row in words]
         beats = [job.pack(frame) for frame in frames(taken)]
         beats += [replace(job, source=job.sink).pack(each + [1] * job.padding_ones) for each in frames(given)]
         lines += [" ".join(f"{beat.data:x}" for beat in frame) + "\n" for frame in beats]

@@ -14,8 +14,6 @@ from hwgen.flow.checks.bench.lanes import Lanes
 from hwgen.flow.checks.bench.plain import PlainJob
 from hwgen.flow.checks.bench.words import Job
 from hwgen.flow.checks.frames import FrameMaker
-from hwgen.flow.checks.samples import messages as messages
-from hwgen.flow.checks.samples import output_of as output_of
 from hwgen.flow.folder.core import Core
 from hwgen.flow.folder.part import Part
 from hwgen.interface.bus import Bus

@@ -48,10 +48,8 @@ def verify(
     if type(time_limit) is not int or not 1 <= time_limit <= _LONGEST_PROOF:
         raise InputError(f"--time-limit must be a whole number of seconds, from 1 to {_LONGEST_PROOF:,}")
     withdraw_outdated(core)
-    if exhaustive:
-        workloads(
-            core.code, {part.role: part for part in core.parts}, words
-        )  # refuses at once what is out of reach
+    if exhaustive:  # refuse at once what is out of reach
+        workloads(core.code, {part.role: part for part in core.parts}, words)
     asked = None if exhaustive else words
     result = (
         _on_the_best_simulator(core, asked, seed) if sim is None else _on_simulator(core, sim, asked, seed)
