@@ -130,13 +130,9 @@ def xors(matrix: Array, extra_inputs: int = 0) -> Cost:
 def sums(weights: Array, inputs: int, extra_inputs: int = 0) -> Cost:
     """The same, from how many terms each output has, and how many inputs are read at all."""
     unshared = ((weights + extra_inputs + 1) // 3)[weights > 0].sum()
-    luts = shared(unshared, weights.sum() / max(inputs, 1))
+    readers = weights.sum() / max(inputs, 1)
+    luts = float(unshared * min(1.0, (LUT_INPUTS / max(readers, 1)) ** _XOR_SHARING))
     return logic(luts, levels(int(weights.max(initial=0)) + extra_inputs))
-
-
-def shared(luts: float, readers: float) -> float:
-    """What is left of so many LUTs of XORs once they share gates, where each input has so many readers."""
-    return float(luts * min(1.0, (LUT_INPUTS / max(readers, 1)) ** _XOR_SHARING))
 
 
 def multiples(field: Field, count: int) -> Cost:

@@ -13,7 +13,7 @@ from hwgen.rtl import cost
 from hwgen.rtl.base.block import Design, Ports, bundle, drive, named, place
 from hwgen.rtl.base.counter import Counter, VariableBurst, lfsr_next
 from hwgen.rtl.base.delay_line import LUT_RAM_BITS
-from hwgen.rtl.base.logic import HIGH, delay, fields_of, register, update
+from hwgen.rtl.base.logic import HIGH, delay, fields_of, register, update, wire
 from hwgen.rtl.base.memory import Ram
 from hwgen.rtl.base.notes import signal
 from hwgen.rtl.cost import LUT_RAM_DEPTH, Cost
@@ -39,20 +39,20 @@ class Queue(Design):
     latency_from = "from read"
 
     def __init__(self, entries: int, bits: int) -> None:
-        self.depth, self._bits = _depth(entries), bits
-        self.block = self.depth * bits > LUT_RAM_BITS
-        self.cost = cost.block_ram(self.depth, bits) if self.block else _in_luts(self.depth, bits)
-        self.cost += cost.counter(self.depth) * 2 + cost.registers(bits * self.latency)
-        self.purpose = f"A FIFO in {'block' if self.block else 'LUT'} RAM."
+        self._depth, self._bits = _depth(entries), bits
+        self._block = self._depth * bits > LUT_RAM_BITS
+        self.cost = cost.block_ram(self._depth, bits) if self._block else _in_luts(self._depth, bits)
+        self.cost += cost.counter(self._depth) * 2 + cost.registers(bits * self.latency)
+        self.purpose = f"A FIFO in {'block' if self._block else 'LUT'} RAM."
 
     def ports(self) -> Ports:
         return {"write": In(1), "i": In(self._bits), "read": In(1), "o": Out(self._bits)}
 
     def build(self, m: Module, io: Any) -> None:
-        oldest, _ = through_ram(m, self.depth, io.write, io.i, io.read, block=self.block)
-        if self.block:
+        oldest, _ = through_ram(m, self._depth, io.write, io.i, io.read, block=self._block)
+        if self._block:
             oldest = register(m, oldest, "word", "a block RAM's output is slow")
-        drive(m, io, o=oldest if self.block else delay(m, oldest, self.latency, "word"))
+        drive(m, io, o=oldest if self._block else delay(m, oldest, self.latency, "word"))
 
 
 class Records(Design):
@@ -77,6 +77,37 @@ class Records(Design):
         entry = Cat(named(io.i).values())
         oldest, holds_any = through_ram(m, self._depth, io.write, entry, io.read, block=False)
         drive(m, io, o=fields_of(oldest, self._fields), holds_any=holds_any)
+
+
+class ElasticQueue(Design):
+    """Holds up to `entries` records, whose `fields` have these widths, for a reader with a handshake.
+
+    `o` comes from registers, and waits there until `ready`.
+    Latency: 2 clocks, or 3 in block RAM. Throughput: a record in and one out in every clock.
+    """
+
+    meanings: Mapping[str, str] = {"ready": "the record at o is taken, if it is valid"}
+
+    def __init__(self, entries: int, fields: Mapping[str, int], *, block: bool = False) -> None:
+        self._fields, self._block, self.bits = fields, block, sum(fields.values())
+        self._depth, self.latency = _depth(entries), 2 + block
+        self.cost = cost.block_ram(self._depth, self.bits) if block else _in_luts(self._depth, self.bits)
+        self.cost += cost.counter(self._depth) * 2 + cost.control(3) + cost.registers(self.bits)
+        self.purpose = f"A FIFO in {'block' if block else 'LUT'} RAM. Its oldest record waits at o."
+
+    def ports(self) -> Ports:
+        record = bundle(self._fields)
+        return {"write": In(1), "i": In(record), "ready": In(1), "valid": Out(1), "o": Out(record)}
+
+    def build(self, m: Module, io: Any) -> None:
+        advance = wire(m, io.ready | ~io.valid, "advance", "the enable of the registers behind the RAM")
+        reads, entry = signal(1, "reads"), Cat(named(io.i).values())
+        oldest, valid = through_ram(m, self._depth, io.write, entry, reads, block=self._block, enable=advance)
+        m.d.comb += reads.eq(advance & valid)
+        if self._block:
+            valid = register(m, valid, "was_read", when=advance, reset=0)
+        drive(m, io, valid=register(m, valid, "is_shown", when=advance, reset=0))
+        drive(m, io, o=fields_of(register(m, oldest, "shown", when=advance), self._fields))
 
 
 class Replay:

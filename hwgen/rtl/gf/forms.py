@@ -9,14 +9,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
-import numpy as np
-
 from hwgen.rtl import cost
 from hwgen.rtl.cost import LUT_INPUTS, Cost
 from hwgen.rtl.gf.matrix import BitMatrix, members
 
 _MOST_BITS, _MOST_ENTRIES = 16, 1 << 19  # of a symbol, and of outputs times symbols
-_MARGIN = 0.85  # a smaller gain is lost in synthesis
 
 
 class Forms:
@@ -33,7 +30,7 @@ class Forms:
                 continue
             mask = (1 << bits) - 1 << at
             taken = [row & mask for row in matrix.rows]
-            if _are_few(taken, bits):
+            if _are_few(taken):
                 terms = self._build(set(taken), matrix.inputs)
                 rows = [row ^ form ^ terms[form] for row, form in zip(rows, taken, strict=True)]
         self.rest = BitMatrix(rows, matrix.inputs + len(self.gates))
@@ -58,9 +55,7 @@ class Forms:
         return terms
 
 
-def _are_few(taken: Sequence[int], bits: int) -> bool:
-    """Whether a gate for each form costs less than the outputs' own terms, shared as `cost.sums` expects."""
-    weights = np.array([form.bit_count() for form in taken])
-    gates = sum(form.bit_count() > 1 for form in set(taken))
-    terms = int(weights.sum())
-    return 0 < gates + int(np.count_nonzero(weights)) / 3 < _MARGIN * cost.shared(terms / 3, terms / bits)
+def _are_few(taken: Sequence[int]) -> bool:
+    """Whether each serves a few outputs, and saves them more terms than a LUT takes in."""
+    gates, outputs = sum(form.bit_count() > 1 for form in set(taken)), sum(map(bool, taken))
+    return 0 < (LUT_INPUTS - 1) * gates <= min(outputs, sum(form.bit_count() for form in taken) - outputs)

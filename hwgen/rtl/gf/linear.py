@@ -22,7 +22,7 @@ from hwgen.rtl import cost
 from hwgen.rtl.base.block import Design, Ports
 from hwgen.rtl.base.logic import register, split, wire
 from hwgen.rtl.gf.forms import Forms
-from hwgen.rtl.gf.matrix import BitMatrix
+from hwgen.rtl.gf.matrix import BitMatrix, members
 from hwgen.rtl.gf.sharing import share_gates
 from hwgen.rtl.technology import Technology
 
@@ -102,7 +102,11 @@ def apply_each(
     """
     sources = [bit for value in inputs for bit in value]
     forms = Forms(BitMatrix.of(matrix), [len(value) for value in inputs])
-    groups, rows = share_gates(forms.rest)
+    groups, rows = (
+        ([], list(map(members, forms.rest.rows)))
+        if staged and forms.rest.weights.max() <= 7
+        else share_gates(forms.rest)
+    )
 
     def parity(members: Sequence[int]) -> Value:
         return sources[members[0]] if len(members) == 1 else Cat(sources[i] for i in members).xor()

@@ -19,16 +19,12 @@ from hwgen.rtl.base.block import Block, Design, Ports, drive, named, place
 from hwgen.rtl.base.logic import HIGH, LOW, gate, register, resize, split, wire
 from hwgen.rtl.base.notes import constant, section, signal
 from hwgen.rtl.base.stream import Beats, Datapath
-from hwgen.rtl.cost import Cost
-from hwgen.rtl.shell.fifo import OutputFifo
+from hwgen.rtl.shell.fifo import output_fifo
 from hwgen.rtl.shell.framer import Framer
 from hwgen.rtl.shell.freeze import Freeze
 from hwgen.rtl.shell.padding import padded_lengths
 from hwgen.rtl.shell.variable_framer import VariableFramer
 from hwgen.rtl.technology import technology_of
-
-WIDE_BITS = 64
-"""A core whose beats have so many bits may run free."""
 
 
 class StreamShell(Design):
@@ -59,7 +55,7 @@ class StreamShell(Design):
         self._fields |= {name: getattr(datapath.context, name) for name in ("id", "lanes", "padding")}
         self._fields["index"] = (datapath.given.beats - 1).bit_length() * (output == "errors")
         skid = cost.control(sum(self._fields.values()) + 1)
-        self.fifo = self._worthwhile_fifo(skid)
+        self.fifo = output_fifo(datapath, self._fields, skid, technology_of(options))
         self.runs_free = bool(self.fifo or datapath.takes_stalls)
         added = self._framer.latency + (self.fifo.latency if self.fifo else 0)
         self.latency, self.interval = added + datapath.latency, datapath.interval
@@ -68,16 +64,6 @@ class StreamShell(Design):
         self.cost += self.fifo.cost if self.fifo else skid * (not self.runs_free)
         stall = "stops only its input" if self.runs_free else "freezes all of it"
         self.purpose = f"The {role}, with AXI4-Stream ports. A stall at the output {stall}."
-
-    def _worthwhile_fifo(self, skid: Cost) -> OutputFifo | None:
-        datapath, technology = self.datapath, technology_of(self.options)
-        if datapath.takes_stalls or max(datapath.taken.beat_bits, datapath.given.beat_bits) < WIDE_BITS:
-            return None
-        fifo = OutputFifo(datapath, self._fields)
-        if fifo.cost.block_rams and not technology.has_fast_ram:
-            return None
-        frozen = technology.weigh(skid) + technology.enable * datapath.cost.flip_flops
-        return fifo if technology.weigh(fifo.cost) < frozen else None
 
     @property
     def timing(self) -> str:

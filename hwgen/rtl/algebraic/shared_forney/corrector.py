@@ -10,14 +10,15 @@ from amaranth.lib.wiring import In, Out
 
 from hwgen._integers import ceil_div
 from hwgen.rtl import cost
-from hwgen.rtl.algebraic.shared_forney.slots import PACKING, Slots
+from hwgen.rtl.algebraic.shared_forney.slots import Slots
 from hwgen.rtl.base.block import Design, Ports, bundle, drive, place
 from hwgen.rtl.base.counter import Counter
 from hwgen.rtl.base.logic import HIGH, LOW, delay, gate, register, taps, update, wire
 from hwgen.rtl.base.notes import section, signal
-from hwgen.rtl.base.queue import Records, through_ram
+from hwgen.rtl.base.queue import ElasticQueue, through_ram
 from hwgen.rtl.base.stream import Beats, Frame, in_flight
 
+_TO_LANES = 2  # clocks from a slot that is taken to its error in its lane
 _PACKED_LANE = 2  # LUTs: to decode its number, and to clear it
 
 
@@ -27,7 +28,7 @@ class Corrector(Design):
     The word's buffer is also the FIFO that takes the stalls, so nothing before it ever stops. Errors wait
     a symbol to an entry, and only those of the next words to leave are packed. A word leaves once its verdict
     is known, so `keep` costs no second copy. Its last slot comes `wait` clocks after its last beat.
-    Latency: 6 clocks from that slot. Throughput: a beat a clock.
+    Latency: 9 clocks from that slot. Throughput: a beat a clock.
     """
 
     meanings: Mapping[str, str] = {
@@ -35,7 +36,7 @@ class Corrector(Design):
         **Slots.meanings("errors_"),
     }
 
-    latency = 6
+    latency = 9
     latency_from = "from a word's last slot"
 
     def __init__(
@@ -47,16 +48,16 @@ class Corrector(Design):
         self._depth, bits = 1 << (held + 1).bit_length(), frame.beat_bits + id_bits
         self._slot = {"last": 1, **slots.position, "value": frame.bits, **self._verdict}
         waiting = max(ceil_div(held, frame.beats) - slots.packed_words, 0)
-        self._symbols = Records(waiting * slots.count + 1, self._slot)
+        self._symbols = ElasticQueue(waiting * slots.count + 1, self._slot)
         packed = {"beat": slots.position["beat"], "errors": frame.beat_bits}
-        self._beats = Records(slots.packed_words * slots.beats_in_error, packed)
-        self._verdicts = Records(slots.packed_words, self._verdict)
+        self._beats = ElasticQueue(slots.packed_words * slots.beats_in_error, packed)
+        self._verdicts = ElasticQueue(slots.packed_words, self._verdict)
         self.cost = (
             self._symbols.cost + self._beats.cost + self._verdicts.cost + cost.block_ram(self._depth, bits)
         )
         self.cost += cost.counter(self._depth) * 2 + cost.counter(slots.numbers) + cost.counter(frame.beats)
         self.cost += cost.logic(frame.beat_bits + _PACKED_LANE * frame.width) + cost.control(12)
-        self.cost += cost.registers(2 * frame.beat_bits + bits + frame.width + 2 * self._symbols.bits)
+        self.cost += cost.registers(3 * frame.beat_bits + 2 * bits + frame.width + 2 * self._symbols.bits)
         self.purpose = "Keeps each word until its errors are known and the output is ready, and corrects it."
         self.purpose += " A word that failed leaves as it was received." * keep
         self.purpose += " Only its message leaves." * (given != frame)
@@ -76,13 +77,13 @@ class Corrector(Design):
         beats, verdicts = self._pack(m, io, has_left)
 
         section(m, "A word is read when its verdict is there, and a beat's errors when its number comes up.")
-        advance = wire(m, io.ready | ~io.o.valid, "advance", "the enable of the two registers that follow")
-        reads = wire(m, advance & verdicts.holds_any, "reads")
+        advance = wire(m, io.ready | ~io.o.valid, "advance", "the enable of the three registers that follow")
+        reads = wire(m, advance & verdicts.valid, "reads")
         beat, number = Counter(m, frame.beats, "beat", reads), self._slots.number(m, reads)
-        is_hit = wire(m, beats.holds_any & (beats.o.beat == number), "is_hit")
+        is_hit = wire(m, beats.valid & (beats.o.beat == number), "is_hit")
         m.d.comb += has_left.eq(reads & beat.last)
-        drive(m, beats, read=reads & is_hit)
-        drive(m, verdicts, read=has_left)
+        drive(m, beats, ready=reads & is_hit)
+        drive(m, verdicts, ready=has_left)
         stored, _ = through_ram(
             m, self._depth, io.i.valid, Cat(io.i.data, io.i_id), reads, block=True, enable=advance
         )
@@ -90,14 +91,19 @@ class Corrector(Design):
         def moved(value: Value, name: str, reset: int | None = None) -> Value:
             return register(m, value, name, when=advance, reset=reset)
 
-        is_sent = verdicts.holds_any & (~beat.since(given.beats) if given.beats < frame.beats else HIGH)
+        is_sent = verdicts.valid & (~beat.since(given.beats) if given.beats < frame.beats else HIGH)
         valid, last = moved(is_sent, "sent", 0), moved(is_sent & beat.at(given.beats - 1), "ended", 0)
         applies = moved(is_hit & ~(verdicts.o.failed if self._keep else LOW), "applies")
         errors = moved(beats.o.errors, "errors")
         verdict = {name: moved(getattr(verdicts.o, name), f"word_{name}") for name in self._verdict}
 
+        section(m, "A block RAM's output is slow, and gets a register of its own.")
+        valid, last = moved(valid, "sent_d1", 0), moved(last, "ended_d1", 0)
+        stored, errors = moved(stored, "received"), moved(gate(applies, errors), "errors_d1")
+        verdict = {name: moved(value, f"word_{name}_d1") for name, value in verdict.items()}
+
         section(m, "The corrected beat." + " Its spare lanes are zero." * (given != frame))
-        data = wire(m, stored[: frame.beat_bits] ^ gate(applies, errors), "corrected")
+        data = wire(m, stored[: frame.beat_bits] ^ errors, "corrected")
         if given != frame:
             data = Cat(data[: given.last_bits], gate(~last, data[given.last_bits :]))
         drive(m, io, o=Beats(moved(valid, "valid", 0), moved(last, "last", 0), moved(data, "leaving")))
@@ -110,10 +116,10 @@ class Corrector(Design):
         section(m, f"The slots wait while {words} words are packed and have not left.")
         symbols = place(m, "symbols", self._symbols, write=io.errors.valid, i=io.errors)
         packed = signal(words, "packed", "a bit for each such word", reset=0)
-        takes = wire(m, symbols.holds_any & ~packed[-1], "takes")
+        takes = wire(m, symbols.valid & ~packed[-1], "takes")
         ends = wire(m, takes & symbols.o.last, "takes_last")
         update(m, packed, Mux(ends, Cat(HIGH, packed[:-1]), packed[1:]), when=ends ^ has_left)
-        drive(m, symbols, read=takes)
+        drive(m, symbols, ready=takes)
 
         section(m, "Each error goes to its lane. The first of a beat clears the others.")
         found = wire(m, takes & symbols.o.found, "found")
@@ -132,9 +138,11 @@ class Corrector(Design):
         for lane, hit in zip(lanes, hits, strict=True):
             update(m, lane, value, when=hit, clear=fresh & ~hit)
 
-        late = {name: delay(m, getattr(symbols.o, name), PACKING, name) for name in ("beat", *self._verdict)}
-        whole = taps(m, found & symbols.o.ends_beat, PACKING, "beat_ends")[-1]
+        late = {
+            name: delay(m, getattr(symbols.o, name), _TO_LANES, name) for name in ("beat", *self._verdict)
+        }
+        whole = taps(m, found & symbols.o.ends_beat, _TO_LANES, "beat_ends")[-1]
         beats = place(m, "beats", self._beats, write=whole, i=late | {"errors": Cat(lanes)})
         return beats, place(
-            m, "verdicts", self._verdicts, write=taps(m, ends, PACKING, "word_ends")[-1], i=late
+            m, "verdicts", self._verdicts, write=taps(m, ends, _TO_LANES, "word_ends")[-1], i=late
         )

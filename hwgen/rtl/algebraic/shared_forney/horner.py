@@ -110,13 +110,13 @@ class Horner(Stage):
 
         loading = turns(_PREPARING, "loads")
         loads = register(m, loading, "loads")
-        finishes = register(m, turns(_PREPARING + len(self._coefficients), "finishes"), "finishes", reset=0)
+        unfinished = register(m, ~turns(_PREPARING + len(self._coefficients), "finishes"), "unfinished")
         point = self._factor.prepared(m, register(m, io.i.point, "point"), "point")
         point = register(m, point, "prepared")
 
         coefficient, shown = self._stream(m, io, loading[0]), []
         section(m, "Each cell sees them a slot later than the one before.")
-        for at, (load, finish) in enumerate(zip(loads, finishes, strict=True)):
+        for at, (load, finish) in enumerate(zip(loads, ~unfinished, strict=True)):
             coefficient = delay(m, coefficient, self._pace * (at > 0), f"coefficient{at}")
             given = {"load": load, "finish": finish, "point": point, "coefficient": coefficient}
             shown.append(place(m, f"cell{at}", self._cell, **given).o)
@@ -124,11 +124,12 @@ class Horner(Stage):
 
     def _stream(self, m: Module, io: Any, begins: Value) -> Value:
         section(m, "The coefficients in turn, for each round of the cells. Each is shown for one clock.")
-        strobes, shown = taps(m, begins, len(self._coefficients) - 1, "showing"), []
-        for strobe, name in zip(strobes, self._coefficients, strict=True):
+        hidden, shown = ~begins, []  # that way round, it is a flip-flop's clear
+        for at, name in enumerate(self._coefficients):
             if name:
                 held = register(m, getattr(io.i, name), name, when=io.start)
-                shown.append(register(m, gate(strobe, held), f"{name}_shown"))
+                shown.append(register(m, gate(~hidden, held), f"{name}_shown"))
+            hidden = register(m, hidden, f"hidden{at + 1}")
         return register(m, tree(or_, shown), "coefficient")
 
 

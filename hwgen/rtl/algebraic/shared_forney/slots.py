@@ -10,7 +10,7 @@ from hwgen._integers import ceil_div
 from hwgen.rtl.base.counter import Counter, counter_states
 from hwgen.rtl.base.stream import Frame
 
-PACKING = 2  # the clocks by which a word's packing outlasts its slots
+_PACKING = 3  # the clocks by which a word's packing outlasts its slots
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Slots:
     @property
     def packed_words(self) -> int:
         """The words whose errors lie packed into beats: one leaves while the others are made ready."""
-        return ceil_div(self.frame.beats + self.count + PACKING, self.interval)
+        return ceil_div(self.frame.beats + self.count + _PACKING, self.interval)
 
     @property
     def numbers(self) -> int:
