@@ -35,7 +35,7 @@ class Factor:
 
     @cached_property
     def matrix(self) -> Array:
-        """From the element to what is held."""
+        """From the element to what is held, which starts with the element itself."""
         return np.vstack([scaling(self.field, 1 << j) for j in range(self.field.m)])
 
     @property
@@ -78,7 +78,7 @@ class ToeplitzFactor(Factor):
     H. Fan and M. A. Hasan, IEEE Transactions on Computers 56(2), 2007.
     """
 
-    form = "the columns of the half-size matrices A + B, B + C and B, where its own is [[A, B], [B, C]]"
+    form = "itself, then the columns of A + B, B + C and B, where its matrix is [[A, B], [B, C]]"
 
     @cached_property
     def _whole(self) -> Array:
@@ -95,7 +95,7 @@ class ToeplitzFactor(Factor):
     def matrix(self) -> Array:
         (low, high), (tops, bottoms) = np.split(self._whole, 2), map(list, zip(*self.pairs, strict=True))
         a, b, c = low[:, tops], high[:, tops], high[:, bottoms]
-        return np.vstack([a ^ b, b ^ c, b]).reshape(-1, self.field.m)
+        return np.vstack([self._whole[0], np.vstack([a ^ b, b ^ c, b]).reshape(-1, self.field.m)])
 
     def prepared(self, m: Module, value: Value, name: str) -> Value:
         return apply(m, self.matrix, [value], f"{name}_prepared")
@@ -104,7 +104,7 @@ class ToeplitzFactor(Factor):
         half, parts = self.field.m // 2, []
         for name, (held, a) in factors.items():
             operands = a[:half], a[half:], wire(m, a[:half] ^ a[half:], f"{name}_halves")
-            parts.append(list(zip(operands, split(held, half * half), strict=True)))
+            parts.append(list(zip(operands, split(held[self.field.m :], half * half), strict=True)))
 
         def part(each: Sequence[tuple[Value, Value]]) -> Value:
             return dot(Cat(a for a, _ in each), split(Cat(held for _, held in each), half))

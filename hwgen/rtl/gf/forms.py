@@ -12,6 +12,7 @@ from itertools import accumulate
 from hwgen.rtl import cost
 from hwgen.rtl.cost import LUT_INPUTS, Cost
 from hwgen.rtl.gf.matrix import BitMatrix, members
+from hwgen.rtl.gf.sharing import share_gates
 
 _MOST_BITS, _MOST_ENTRIES = 16, 1 << 19  # of a symbol, and of outputs times symbols
 
@@ -53,6 +54,15 @@ class Forms:
                 gate = min((form, *(form ^ each | terms[each] for each in short)), key=int.bit_count)
             self.gates.append(members(gate))
         return terms
+
+
+def shared_gates(matrix: BitMatrix, sizes: Sequence[int]) -> tuple[list[list[int]], list[list[int]]]:
+    """As `share_gates`, with the forms first. If they leave only short sums, pairs would gain too little."""
+    forms = Forms(matrix, sizes)
+    if forms.gates and forms.rest.weights.max() < 2 * LUT_INPUTS:
+        return forms.gates, list(map(members, forms.rest.rows))
+    groups, rows = share_gates(forms.rest)
+    return forms.gates + groups, rows
 
 
 def _are_few(taken: Sequence[int]) -> bool:

@@ -21,9 +21,8 @@ from hwgen.codes import Code
 from hwgen.rtl import cost
 from hwgen.rtl.base.block import Design, Ports
 from hwgen.rtl.base.logic import register, split, wire
-from hwgen.rtl.gf.forms import Forms
-from hwgen.rtl.gf.matrix import BitMatrix, members
-from hwgen.rtl.gf.sharing import share_gates
+from hwgen.rtl.gf.forms import Forms, shared_gates
+from hwgen.rtl.gf.matrix import BitMatrix
 from hwgen.rtl.technology import Technology
 
 _IMAGES_AT_ONCE = 1 << 18
@@ -101,17 +100,12 @@ def apply_each(
     A `staged` network has registers between those and the outputs' own sums, and so takes a clock.
     """
     sources = [bit for value in inputs for bit in value]
-    forms = Forms(BitMatrix.of(matrix), [len(value) for value in inputs])
-    groups, rows = (
-        ([], list(map(members, forms.rest.rows)))
-        if staged and forms.rest.weights.max() <= 7
-        else share_gates(forms.rest)
-    )
+    groups, rows = shared_gates(BitMatrix.of(matrix), [len(value) for value in inputs])
 
     def parity(members: Sequence[int]) -> Value:
         return sources[members[0]] if len(members) == 1 else Cat(sources[i] for i in members).xor()
 
-    for j, group in enumerate([*forms.gates, *groups]):
+    for j, group in enumerate(groups):
         sources.append(wire(m, parity(sorted(group)), f"{network}_shared{j}"))
     if staged:
         read = sorted({term for row in rows for term in row})

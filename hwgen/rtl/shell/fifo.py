@@ -17,7 +17,7 @@ _QUEUING = 3  # the most clocks that the FIFO itself takes
 def output_fifo(
     datapath: Datapath, fields: Mapping[str, int], skid: Cost, technology: Technology
 ) -> ElasticQueue | None:
-    """A FIFO for beats with these `fields`, if that is worth more than a `skid` buffer and a global enable."""
+    """A FIFO for beats with these `fields`, if it beats a `skid` buffer and a global enable."""
     if datapath.takes_stalls or max(datapath.taken.beat_bits, datapath.given.beat_bits) < WIDE_BITS:
         return None
     fifo = technology.cheapest(ElasticQueue(_under_way(datapath), fields, block=x) for x in (False, True))

@@ -40,10 +40,9 @@ class IfbmaArray(Stage):
         polynomials = equation.locator_names + equation.evaluator_names + equation.correction_names
         self.outputs = dict.fromkeys(polynomials + ["gamma"] * equation.enhanced, bits) | equation.verdict
         self._sequencer, self._length = Sequencer(folding), Length(folding)
-        self._cell = SerialCell(folding) if folding.serial else ParallelCell(folding, Factor(equation.field))
-        self._factors = (
-            SerialFactors(folding) if folding.serial else ParallelFactors(folding, Factor(equation.field))
-        )
+        factor = folding.factor or Factor(equation.field)
+        self._cell = SerialCell(folding) if folding.serial else ParallelCell(folding, factor)
+        self._factors = SerialFactors(folding) if folding.serial else ParallelFactors(folding, factor)
         self._queue = ErasureQueue(equation, self.load.latency) if equation.erasures else None
         self.latency = self.load.latency + self._sequencer.latency
         self.interval = self._sequencer.latency + self.load.rest

@@ -13,6 +13,7 @@ from hwgen.rtl.algebraic.ifbma.key_equation import KeyEquation
 from hwgen.rtl.algebraic.ifbma.load import StreamedLoad
 from hwgen.rtl.base.block import Stage
 from hwgen.rtl.base.round_robin import keeping_up
+from hwgen.rtl.gf.factor import Factor, factors
 from hwgen.rtl.gf.multiplier import digit_sizes
 from hwgen.rtl.technology import FPGA, Technology
 
@@ -34,22 +35,31 @@ def _cell_counts(equation: KeyEquation) -> list[int]:
 
 
 def _arrays(equation: KeyEquation, cycles: int, held: int) -> Iterator[Stage]:
-    """For each size of digit, the fewest cells that keep up, with each load that does."""
-    for digit in digit_sizes(equation.field):
-        foldings = (Folding(equation, cells, digit) for cells in _cell_counts(equation))
-        if not (folding := next((each for each in foldings if each.work < cycles), None)):
-            continue
-        yield _array(folding)
-        for rest in (1, 0) if folding.steps > 1 else (1,) * (not folding.serial):
-            array = _array(folding, rest)
-            if array.interval <= cycles and array.load.reads <= held:
-                yield array
+    """For each size of digit and form of factor, the fewest cells that keep up, with each load that does."""
+    field = equation.field
+    kinds: list[tuple[int, Factor | None]] = [(digit, None) for digit in digit_sizes(field)[:-1]]
+    for digit, factor in kinds + [(field.m, each) for each in factors(field)]:
+        foldings = (Folding(equation, cells, digit, factor) for cells in _cell_counts(equation))
+        if folding := next((each for each in foldings if each.work < cycles), None):
+            yield from _loaded(folding, cycles, held)
+
+
+def _loaded(folding: Folding, cycles: int, held: int) -> Iterator[IfbmaArray]:
+    yield _array(folding)
+    for rest in (1, 0) if folding.steps > 1 else (1,) * (not folding.serial):
+        array = _array(folding, rest)
+        if array.interval <= cycles and array.load.reads <= held:
+            yield array
 
 
 def _copies(equation: KeyEquation, cycles: int) -> list[Stage]:
     """Where one array is too slow, a few folded ones may waste less than two that are not."""
-    foldings = [Folding(equation, cells, equation.field.m) for cells in _cell_counts(equation)]
-    return [keeping_up(_array(folding), cycles) for folding in foldings[-_COPIED_FOLDINGS:]]
+    foldings = (
+        Folding(equation, cells, equation.field.m, factor)
+        for cells in _cell_counts(equation)[-_COPIED_FOLDINGS:]
+        for factor in factors(equation.field)
+    )
+    return [keeping_up(_array(folding), cycles) for folding in foldings]
 
 
 @lru_cache(maxsize=64)

@@ -53,21 +53,24 @@ class Factors(Design):
         return ports | {"gamma": Out(shown), "discrepancy": Out(shown), "nonzero": Out(1)}
 
     def build(self, m: Module, io: Any) -> None:
-        gamma, discrepancy = (
-            signal(self._held_bits, "gamma_held"),
-            signal(self._held_bits, "discrepancy_held"),
-        )
+        gamma, discrepancy = signal(self._held_bits, "gamma_held"), self._discrepancy(m, io)
         next_gamma, afresh = self._next_gamma(io, gamma, discrepancy), io.load | io.skip
         if self._folding.equation.head_start:
             first = wire(m, io.first | resize(~io.first_nonzero, len(io.first)), "first_gamma")
             next_gamma, afresh = Mux(io.load, self._held(m, first, "first_gamma"), next_gamma), io.skip
         update(m, gamma, next_gamma, clear=afresh, to=self._one())
-        taken = self._held(m, io.next_factor, "next_factor")
-        update(m, discrepancy, Mux(io.iteration_begins, taken, self._turned(discrepancy)), clear=io.skip)
         drive(m, io, gamma=gamma[-self._shown_bits :], discrepancy=discrepancy[-self._shown_bits :])
         drive(m, io, nonzero=self._nonzero(m, io, discrepancy), last_swapped=gamma[: self._folding.bits])
 
-    def _next_gamma(self, io: Any, gamma: Signal, discrepancy: Signal) -> Value:
+    def _discrepancy(self, m: Module, io: Any) -> Value:
+        held, taken = (
+            signal(self._held_bits, "discrepancy_held"),
+            self._held(m, io.next_factor, "next_factor"),
+        )
+        update(m, held, Mux(io.iteration_begins, taken, self._turned(held)), clear=io.skip)
+        return held
+
+    def _next_gamma(self, io: Any, gamma: Signal, discrepancy: Value) -> Value:
         return Mux(io.iteration_ends & io.swap, self._turned(discrepancy), self._turned(gamma))
 
     @abstractmethod
@@ -91,6 +94,14 @@ class ParallelFactors(Factors):
     def __init__(self, folding: Folding, factor: Factor) -> None:
         super().__init__(folding, factor.bits, factor.bits, f"Each is held as {factor.form}.")
         self._factor = factor
+
+    def _discrepancy(self, m: Module, io: Any) -> Value:
+        if self._folding.steps > 1:
+            return super()._discrepancy(m, io)
+        # It comes straight from a cell, and there is more time to prepare it on the way to the next.
+        held = signal(self._folding.bits, "discrepancy_held")
+        update(m, held, io.next_factor, clear=io.skip)
+        return self._held(m, held, "discrepancy")
 
     def _held(self, m: Module, value: Value, name: str) -> Value:
         return self._factor.prepared(m, value, name)
@@ -128,7 +139,7 @@ class SerialFactors(Factors):
     def _nonzero(self, m: Module, io: Any, discrepancy: Value) -> Value:
         return discrepancy.any()
 
-    def _next_gamma(self, io: Any, gamma: Signal, discrepancy: Signal) -> Value:
+    def _next_gamma(self, io: Any, gamma: Signal, discrepancy: Value) -> Value:
         if self._folding.steps == 1:
             return super()._next_gamma(io, gamma, discrepancy)
         digit = self._folding.digit  # gamma can take the discrepancy a digit at a time, in the last step

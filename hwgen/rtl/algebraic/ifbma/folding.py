@@ -7,6 +7,7 @@ from functools import cached_property
 
 from hwgen._integers import ceil_div
 from hwgen.rtl.algebraic.ifbma.key_equation import KeyEquation
+from hwgen.rtl.gf.factor import Factor
 from hwgen.rtl.gf.multiplier import digit_clocks
 
 
@@ -20,6 +21,8 @@ class Folding:
     equation: KeyEquation
     cells: int
     digit: int
+    factor: Factor | None = None
+    """The form of the two factors, if a step takes them whole. By default it is their multiples."""
 
     @property
     def bits(self) -> int:
