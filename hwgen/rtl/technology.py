@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Protocol, TypeVar
 
 from hwgen.interface.options import Options
-from hwgen.rtl.cost import Cost
+from hwgen.rtl.cost import LUT_INPUTS, Cost
 
 
 class _Priced(Protocol):
@@ -29,6 +29,8 @@ class Technology:
     """What a flip-flop loses by sharing one clock enable with the whole of a wide core."""
     has_fast_ram: bool = False
     """Otherwise a block RAM holds the clock back as much as that enable does."""
+    lut_inputs: int = LUT_INPUTS
+    """The most terms that one gate of an XOR network should sum."""
     free_depth: int = 4
     level: float = 0.05
     """The share of a design's worth that each LUT of depth past `free_depth` loses, through its clock."""
@@ -55,7 +57,9 @@ _TECHNOLOGIES = {
     # A flip-flop with no logic before it still takes a whole cell.
     "ice40": replace(FPGA, flip_flop=0.5, lut_ram_bit=1.6),
     # Three LUTs of six inputs do the work of four.
-    "xilinx": replace(FPGA, block_ram=130, enable=1, has_fast_ram=True),
+    "xilinx": replace(
+        FPGA, block_ram=130, enable=1, has_fast_ram=True, lut_inputs=int(__import__("os").environ.get("K", 5))
+    ),
     # A LUT's worth of logic is about 5 gates, a flip-flop 4, the multiplexer of its enable over 2, and the
     # periphery of a RAM macro some 1,500. Gates are quick beside a flip-flop, so more of them fit in a clock.
     "asic": Technology(

@@ -20,6 +20,7 @@ from hwgen.rtl.encoding.mask import Mask
 from hwgen.rtl.encoding.matrix import ParityMatrix
 from hwgen.rtl.encoding.order import cheapest_order
 from hwgen.rtl.encoding.parity import Parity
+from hwgen.rtl.encoding.retimed import RetimedDivider
 from hwgen.rtl.technology import Technology, technology_of
 
 
@@ -68,7 +69,10 @@ def _cheapest_parity(code: Code, width: int, technology: Technology, *, alone: b
     if code.k * code.interleave <= width:
         return ParityMatrix(code, width, technology, alone=alone)
     if isinstance(code, PolynomialCode) and code.message_leads:
-        return Divider(code, width, alone=alone)
+        dividers: list[Parity] = [Divider(code, width, alone=alone)]
+        if not (alone or code.extension or code.interleave > 1):
+            dividers.append(RetimedDivider(code, width, technology))
+        return technology.cheapest(dividers)
     designs: list[Parity] = [ParityMatrix(code, width, technology, alone=alone)]
     if (divisor := find_divisor(code)) is not None:
         designs.append(ScalingDivider(code, divisor, width, alone=alone))

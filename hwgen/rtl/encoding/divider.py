@@ -14,13 +14,20 @@ from hwgen.codes import Code
 from hwgen.codes.polynomial_code import PolynomialCode
 from hwgen.rtl import cost
 from hwgen.rtl.base.logic import gate, resize, wire
-from hwgen.rtl.encoding.parity import Parity, Step, wire_products
+from hwgen.rtl.encoding.parity import ParityRegister, Step, wire_products
 from hwgen.rtl.encoding.rings import Share, Shares
 from hwgen.rtl.gf.linear import apply_each, residues
 from hwgen.rtl.gf.matrix import BitMatrix
 
+DIVIDING = "divides by the generator"
 
-class _ShiftRegister(Parity):
+
+def feedback_matrix(code: PolynomialCode, lanes: int) -> BitMatrix:
+    """What so many symbols of feedback add to the remainder."""
+    return wire_products(code, code.shortened(code.k - lanes).parity_matrix)
+
+
+class _ShiftRegister(ParityRegister):
     """A register that shifts by a beat, and takes in constant multiples of its feeds.
 
     It sees the message shifted by the spare lanes, as if zeros came first, so the message ends with
@@ -59,7 +66,7 @@ class Divider(_ShiftRegister):
     that word's value at some point, follows by Horner's rule from the same feedback.
     """
 
-    method = "divides by the generator"
+    method = DIVIDING
 
     def __init__(self, code: PolynomialCode, width: int, *, alone: bool) -> None:
         self._code = code
@@ -73,9 +80,7 @@ class Divider(_ShiftRegister):
         steps = [BitMatrix.shift(remainder_bits, remainder_bits, lanes * bits)]
         points = code.extension_weights[-2]
         steps += [wire_products(code, np.array([[power]])) for power in code.field.pow(points, lanes)]
-        return wire_products(code, code.shortened(code.k - lanes).parity_matrix).beside(
-            BitMatrix.diagonal(steps)
-        )
+        return feedback_matrix(code, lanes).beside(BitMatrix.diagonal(steps))
 
     def _next(self, m: Module, beats: Any, step: Step) -> Sequence[Value]:
         body, width = (self._code.body - self._code.k) * self._words, self.taken.width

@@ -17,14 +17,14 @@ from hwgen.rtl import cost
 from hwgen.rtl.base.counter import Counter
 from hwgen.rtl.base.logic import split, wire
 from hwgen.rtl.base.memory import look_up
-from hwgen.rtl.encoding.parity import Parity, Step, wire_products
+from hwgen.rtl.encoding.parity import ParityRegister, Step, wire_products
 from hwgen.rtl.encoding.rings import Share, Shares
 from hwgen.rtl.gf.linear import apply, apply_each, bit_matrix
 from hwgen.rtl.syndromes.beat_table import MAX_ENTRIES, cheapest_product
 from hwgen.rtl.technology import Technology
 
 
-class ParityMatrix(Parity):
+class ParityMatrix(ParityRegister):
     """Multiplies each beat by its rows of the parity matrix, which a table holds: for any linear code.
 
     A message of one beat needs no table, only XORs. Otherwise the table takes one more clock.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from amaranth import Cat, Module, Mux, Value
 from amaranth.lib.wiring import In, Out
@@ -37,6 +37,17 @@ class Step:
     flushing: Value
     within: Value
     """Low at a word's first beat."""
+
+
+class Control(NamedTuple):
+    """The strobes of a message's beats, and of the clocks in which its parity follows them."""
+
+    valid: Value
+    last: Value
+    within: Value
+    flushing: Value
+    ending: Value
+    moving: Value
 
 
 class Parity(Design):
@@ -73,10 +84,6 @@ class Parity(Design):
             self.cost += cost.registers(self.latency * bits)
             self.purpose = f"Passes a message on, and then its parity. It {self.method}."
 
-    @abstractmethod
-    def _next(self, m: Module, beats: Any, step: Step) -> Sequence[Value]:
-        """The register after this beat. `beats` is the input, which is `lead` clocks ahead."""
-
     @property
     def noun(self) -> str:
         return self.taken.noun
@@ -84,33 +91,52 @@ class Parity(Design):
     def ports(self) -> Ports:
         return {"i": In(self.taken.signature()), "o": Out(self.given.signature())}
 
-    def build(self, m: Module, io: Any) -> None:
-        frame, early_bits = self.taken, self.taken.last_bits
+    def _control(self, m: Module, io: Any) -> Control:
         valid, last = taps(m, io.i.valid, self._lead, "valid")[-1], taps(m, io.i.last, self._lead, "last")[-1]
-        data = delay(m, io.i.data, self._lead, "beat")
-        tail = register(m, data[early_bits:], "tail", "the last lanes of the beat before", when=valid)
-        within = register(m, ~last, "within_word", when=valid, reset=0) if frame.beats > 1 else LOW
+        within = register(m, ~last, "within_word", when=valid, reset=0) if self.taken.beats > 1 else LOW
         flushing, ending = LOW, last
         if self._flush:
             flush = Burst(m, last, self._flush, "flushing")
             flushing, ending = flush.active, flush.last
-        moving = wire(m, valid | flushing, "moving")
+        return Control(valid, last, within, flushing, ending, wire(m, valid | flushing, "moving"))
+
+    def _tail(self, m: Module, data: Value, control: Control) -> Value:
+        tail = data[self.taken.last_bits :]
+        return register(m, tail, "tail", "the last lanes of the beat before", when=control.valid)
+
+    def _send(self, m: Module, io: Any, control: Control, early: Value, late: Value) -> None:
+        """`early` comes from registers, and `late`, the spare lanes, is to pass one."""
+        clocks = self.latency - self._lead
+        strobes = taps(m, control.moving, clocks, "moving")[-1], taps(m, control.ending, clocks, "ending")[-1]
+        drive(m, io, o=Beats(*strobes, Cat(early, register(m, late, "last_lanes"))))
+
+
+class ParityRegister(Parity):
+    """One whose register holds the parity of the message so far."""
+
+    @abstractmethod
+    def _next(self, m: Module, beats: Any, step: Step) -> Sequence[Value]:
+        """The register after this beat. `beats` is the input, which is `lead` clocks ahead."""
+
+    def build(self, m: Module, io: Any) -> None:
+        frame, control = self.taken, self._control(m, io)
+        data = delay(m, io.i.data, self._lead, "beat")
+        tail = self._tail(m, data, control)
 
         emptied = "the message has ended" if self._alone else "the parity has left"
         state = Rings(m, frame, self._names, f"The parity register. It is empty again when {emptied}.")
-        stepped = self._next(m, io.i, Step(state.symbols, data, tail, flushing, within))
-        state.update(stepped, when=moving, clear=last if self._alone else LOW)
+        stepped = self._next(m, io.i, Step(state.symbols, data, tail, control.flushing, control.within))
+        state.update(stepped, when=control.moving, clear=control.last if self._alone else LOW)
         if self._alone:
             section(m, "The parity leaves from a register of its own.")
-            drive(m, io, o=serialise(m, self.given, last, Cat(stepped)))
+            drive(m, io, o=serialise(m, self.given, control.last, Cat(stepped)))
             return
 
         section(m, "The message leaves, and then the parity.")
-        leaving, clocks = resize(Cat(state.symbols), frame.beat_bits), self.latency - self._lead
-        early = delay(m, Mux(flushing, leaving[len(tail) :], data[:early_bits]), clocks, "lanes")
-        late = register(m, Mux(within, tail, leaving[: len(tail)]), "last_lanes")
-        strobes = taps(m, moving, clocks, "moving")[-1], taps(m, ending, clocks, "ending")[-1]
-        drive(m, io, o=Beats(*strobes, Cat(early, late)))
+        leaving = resize(Cat(state.symbols), frame.beat_bits)
+        early = Mux(control.flushing, leaving[len(tail) :], data[: frame.last_bits])
+        early = delay(m, early, self.latency - self._lead, "lanes")
+        self._send(m, io, control, early, Mux(control.within, tail, leaving[: len(tail)]))
 
     def _kept(self, step: Step) -> list[Value]:
         """The register without what is left of the word before."""

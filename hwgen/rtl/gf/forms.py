@@ -56,12 +56,14 @@ class Forms:
         return terms
 
 
-def shared_gates(matrix: BitMatrix, sizes: Sequence[int]) -> tuple[list[list[int]], list[list[int]]]:
+def shared_gates(
+    matrix: BitMatrix, sizes: Sequence[int], lut_inputs: int, more: Sequence[int]
+) -> tuple[list[list[int]], list[list[int]]]:
     """As `share_gates`, with the forms first. If they leave only short sums, pairs would gain too little."""
     forms = Forms(matrix, sizes)
     if forms.gates and forms.rest.weights.max() < 2 * LUT_INPUTS:
         return forms.gates, list(map(members, forms.rest.rows))
-    groups, rows = share_gates(forms.rest)
+    groups, rows = share_gates(forms.rest, lut_inputs, more)
     return forms.gates + groups, rows
 
 

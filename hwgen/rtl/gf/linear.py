@@ -6,7 +6,7 @@ matrix with a row for each output and a column for each input, worked out here i
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any
@@ -20,7 +20,8 @@ from hwgen.algebra.field import Array, Elements, Field
 from hwgen.codes import Code
 from hwgen.rtl import cost
 from hwgen.rtl.base.block import Design, Ports
-from hwgen.rtl.base.logic import register, split, wire
+from hwgen.rtl.base.logic import delay, register, wire
+from hwgen.rtl.cost import LUT_INPUTS
 from hwgen.rtl.gf.forms import Forms, shared_gates
 from hwgen.rtl.gf.matrix import BitMatrix
 from hwgen.rtl.technology import Technology
@@ -87,36 +88,50 @@ def apply(
 
 
 def apply_each(
-    m: Module,
-    matrix: Array | BitMatrix,
-    inputs: Sequence[Value],
-    results: Mapping[str, str],
-    network: str,
-    *,
-    staged: bool = False,
+    m: Module, matrix: Array | BitMatrix, inputs: Sequence[Value], results: Mapping[str, str], network: str
 ) -> list[Value]:
-    """The same, cut evenly into `results`, which has a comment for each name. `network` names shared XORs.
+    """The same, cut evenly into `results`, which has a comment for each name. `network` names shared XORs."""
+    gates = Network(BitMatrix.of(matrix), [len(value) for value in inputs])
+    return gates.sums(m, gates.terms(m, Cat(inputs), network), results)
 
-    A `staged` network has registers between those and the outputs' own sums, and so takes a clock.
+
+class Network:
+    """A map of symbols of these `sizes`, in two halves between which a register may stand.
+
+    The first gives the terms: the inputs and shared gates that the outputs read. The second sums them.
+    `more` has, for each output, how many other bits its sum is to take in.
     """
-    sources = [bit for value in inputs for bit in value]
-    groups, rows = shared_gates(BitMatrix.of(matrix), [len(value) for value in inputs])
 
-    def parity(members: Sequence[int]) -> Value:
-        return sources[members[0]] if len(members) == 1 else Cat(sources[i] for i in members).xor()
+    def __init__(
+        self, matrix: BitMatrix, sizes: Sequence[int], lut_inputs: int = LUT_INPUTS, more: Sequence[int] = ()
+    ) -> None:
+        self._gates, self._rows = shared_gates(matrix, sizes, lut_inputs, more)
+        self._read = sorted({term for row in self._rows for term in row})
+        self.bits = len(self._read)
 
-    for j, group in enumerate(groups):
-        sources.append(wire(m, parity(sorted(group)), f"{network}_shared{j}"))
-    if staged:
-        read = sorted({term for row in rows for term in row})
-        held = register(m, Cat(sources[term] for term in read), f"{network}_terms")
-        for term, bit in zip(read, held, strict=True):
-            sources[term] = bit
-    bits = len(rows) // len(results)
-    return [
-        wire(m, Cat(map(parity, rows[j * bits : (j + 1) * bits])), name, comment)
-        for j, (name, comment) in enumerate(results.items())
-    ]
+    def terms(self, m: Module, inputs: Value, name: str) -> Sequence[Value]:
+        sources = list(inputs)
+        for j, gate in enumerate(self._gates):
+            sources.append(wire(m, _parity([sources[at] for at in sorted(gate)]), f"{name}_shared{j}"))
+        return [sources[at] for at in self._read]
+
+    def sums(
+        self, m: Module, terms: Iterable[Value], results: Mapping[str, str], others: Sequence[Value] = ()
+    ) -> list[Value]:
+        """`others` are added, each to as many of the first outputs as it has bits."""
+        known, bits = dict(zip(self._read, terms, strict=True)), len(self._rows) // len(results)
+        outputs = [
+            _parity([*(each[j] for each in others if j < len(each)), *map(known.__getitem__, row)])
+            for j, row in enumerate(self._rows)
+        ]
+        return [
+            wire(m, Cat(outputs[j * bits : (j + 1) * bits]), name, comment)
+            for j, (name, comment) in enumerate(results.items())
+        ]
+
+
+def _parity(bits: Sequence[Value]) -> Value:
+    return bits[0] if len(bits) == 1 else Cat(bits).xor()
 
 
 class LinearMap(Design):
@@ -149,9 +164,9 @@ class PartialSums(Design):
         return {"i": In(self.matrix.inputs), "o": Out(len(self.matrix))}
 
     def build(self, m: Module, io: Any) -> None:
-        (sums,) = apply_each(
-            m, self.matrix, split(io.i, self._bits), {"sums": ""}, "sums", staged=self._staged
-        )
+        network = Network(self.matrix, [self._bits] * (self.matrix.inputs // self._bits))
+        terms = delay(m, Cat(network.terms(m, io.i, "sums")), self.latency - 1, "terms")
+        (sums,) = network.sums(m, terms, {"sums": ""})
         m.d.comb += io.o.eq(register(m, sums, "held"))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections import defaultdict
+from collections.abc import Sequence
 from heapq import heappop, heappush
 from itertools import chain
 from typing import NamedTuple
@@ -12,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hwgen._progress import Throttle
+from hwgen.algebra.field import Array
 from hwgen.rtl.cost import LUT_INPUTS
 from hwgen.rtl.gf.matrix import BitMatrix, members
 
@@ -31,16 +33,20 @@ class _Group(NamedTuple):
     users: Outputs
 
 
-def share_gates(matrix: BitMatrix) -> tuple[list[list[int]], list[list[int]]]:
+def share_gates(
+    matrix: BitMatrix, lut_inputs: int = LUT_INPUTS, more: Sequence[int] = ()
+) -> tuple[list[list[int]], list[list[int]]]:
     """Find groups of inputs that several outputs sum.
 
     Returns the groups, and each output's terms, where group g is the term (inputs + g). Groups hold
-    inputs only, so they stand in for the first level of each output's tree and add no depth.
+    inputs only, so they stand in for the first level of each output's tree and add no depth. `more` has
+    the terms that each output has besides.
     """
     weights, rest = matrix.weights, [members(row) for row in matrix.rows]
-    if weights.max(initial=0) <= LUT_INPUTS:
+    terms = weights + np.pad(np.array(more, np.int64), (0, len(rest) - len(more)))
+    if terms.max(initial=0) <= lut_inputs:
         return [], rest
-    network, throttle = _Network(rest), Throttle()
+    network, throttle = _Network(rest, terms, lut_inputs), Throttle()
     pairs = _Pairs(network)
     groups: list[list[int]] = []
     shared: list[list[int]] = [[] for _ in rest]
@@ -70,8 +76,9 @@ class _Network:
     An input with one reader cannot be shared. The others are numbered anew, and `names` has the old numbers.
     """
 
-    def __init__(self, rows: list[list[int]]) -> None:
-        self._terms = np.array([len(row) for row in rows] + [0] * (-len(rows) % 64))
+    def __init__(self, rows: list[list[int]], terms: Array, lut_inputs: int) -> None:
+        self._most = lut_inputs
+        self._terms = np.pad(terms, (0, -len(rows) % 64))
         self.names = np.flatnonzero(np.bincount(np.fromiter(chain.from_iterable(rows), np.int32)) > 1)
         numbers = {name: number for number, name in enumerate(self.names.tolist())}
         self.readers: Outputs = np.zeros((len(self._terms) // 64, len(numbers)), np.uint64)
@@ -98,15 +105,15 @@ class _Network:
         return votes
 
     def grow(self, pair: Pair) -> _Group:
-        """The most gainful group that starts with a pair; each term fewer saves a third of a LUT."""
+        """The most gainful group that starts with a pair; a LUT takes all but one of its inputs off a sum."""
         group, users = list(pair), self.readers[:, pair[0]] & self.readers[:, pair[1]] & self.long
-        best = _Group(int(np.bitwise_count(users).sum()) / 3 - 1, group, users)
-        while len(group) < LUT_INPUTS:
+        best = _Group(int(np.bitwise_count(users).sum()) / (self._most - 1) - 1, group, users)
+        while len(group) < self._most:
             votes = self.votes(users)
             votes[group] = -1
             group = [*group, int(votes.argmax())]
             users = users & self.readers[:, group[-1]]
-            if (gain := int(votes[group[-1]]) * (len(group) - 1) / 3 - 1) > best.gain:
+            if (gain := int(votes[group[-1]]) * (len(group) - 1) / (self._most - 1) - 1) > best.gain:
                 best = _Group(gain, group, users)
         return best
 
@@ -119,7 +126,7 @@ class _Network:
         return numbers.tolist()
 
     def _long(self) -> Outputs:
-        return np.packbits(self._terms > LUT_INPUTS, bitorder="little").view(np.uint64)
+        return np.packbits(self._terms > self._most, bitorder="little").view(np.uint64)
 
 
 class _Pairs:

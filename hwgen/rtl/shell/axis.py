@@ -182,10 +182,12 @@ def _skid(m: Module, running: Value, beat: dict[str, Value]) -> dict[str, Value]
     section(
         m, "The skid buffer. The core stops a clock late, and this shows the beat that it has moved past."
     )
-    return {
-        name: wire(m, Mux(running, value, register(m, value, f"skid_{name}", when=running)), f"shown_{name}")
-        for name, value in beat.items()
-    }
+    shown: dict[str, Value] = {}
+    for name, value in beat.items():
+        held = signal(len(value), f"skid_{name}")
+        shown[name] = wire(m, Mux(running, value, held), f"shown_{name}")
+        m.d.sync += held.eq(shown[name])
+    return shown
 
 
 def shortest_frame(code: Code, options: Options) -> int:
