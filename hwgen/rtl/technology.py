@@ -57,9 +57,7 @@ _TECHNOLOGIES = {
     # A flip-flop with no logic before it still takes a whole cell.
     "ice40": replace(FPGA, flip_flop=0.5, lut_ram_bit=1.6),
     # Three LUTs of six inputs do the work of four.
-    "xilinx": replace(
-        FPGA, block_ram=130, enable=1, has_fast_ram=True, lut_inputs=int(__import__("os").environ.get("K", 5))
-    ),
+    "xilinx": replace(FPGA, block_ram=130, enable=1, has_fast_ram=True, lut_inputs=5),
     # A LUT's worth of logic is about 5 gates, a flip-flop 4, the multiplexer of its enable over 2, and the
     # periphery of a RAM macro some 1,500. Gates are quick beside a flip-flop, so more of them fit in a clock.
     "asic": Technology(

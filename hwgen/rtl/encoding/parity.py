@@ -104,11 +104,10 @@ class Parity(Design):
         tail = data[self.taken.last_bits :]
         return register(m, tail, "tail", "the last lanes of the beat before", when=control.valid)
 
-    def _send(self, m: Module, io: Any, control: Control, early: Value, late: Value) -> None:
-        """`early` comes from registers, and `late`, the spare lanes, is to pass one."""
+    def _send(self, m: Module, io: Any, control: Control, data: Value) -> None:
         clocks = self.latency - self._lead
         strobes = taps(m, control.moving, clocks, "moving")[-1], taps(m, control.ending, clocks, "ending")[-1]
-        drive(m, io, o=Beats(*strobes, Cat(early, register(m, late, "last_lanes"))))
+        drive(m, io, o=Beats(*strobes, data))
 
 
 class ParityRegister(Parity):
@@ -136,7 +135,8 @@ class ParityRegister(Parity):
         leaving = resize(Cat(state.symbols), frame.beat_bits)
         early = Mux(control.flushing, leaving[len(tail) :], data[: frame.last_bits])
         early = delay(m, early, self.latency - self._lead, "lanes")
-        self._send(m, io, control, early, Mux(control.within, tail, leaving[: len(tail)]))
+        late = register(m, Mux(control.within, tail, leaving[: len(tail)]), "last_lanes")
+        self._send(m, io, control, Cat(early, late))
 
     def _kept(self, step: Step) -> list[Value]:
         """The register without what is left of the word before."""

@@ -1,28 +1,34 @@
-"""The divider of a single word, with its register moved into the middle of its XOR network."""
+"""The divider of a single word, with its register moved to the start of its XOR network."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
-from amaranth import Cat, Const, Module, Mux
+from amaranth import Cat, Module, Value
 
 from hwgen.codes.polynomial_code import PolynomialCode
 from hwgen.rtl import cost
-from hwgen.rtl.base.logic import delay, gate, register, update, wire
+from hwgen.rtl.base.logic import delay, gate, register, update
 from hwgen.rtl.base.notes import section, signal
+from hwgen.rtl.cost import LUT_INPUTS
 from hwgen.rtl.encoding.divider import DIVIDING, feedback_matrix
 from hwgen.rtl.encoding.parity import Parity
-from hwgen.rtl.gf.linear import Network
+from hwgen.rtl.gf.network import Network, summed
 from hwgen.rtl.technology import Technology
+
+_SHARED_TERMS = 2.4  # the inputs that a term stands for, once gates are shared
 
 
 class RetimedDivider(Parity):
-    """A `Divider` that holds the shared sums of its last feedback, and the remainder without them.
+    """A `Divider` that holds its last feedback, and the remainder without it.
 
     The remainder is then whole only on the way to the next feedback, which takes in the beat with it. So the
-    feedback costs no gate and no level of its own, and synthesis cannot undo the sharing. It is turned off by
-    the flip-flops' clear, and the parity leaves through the same sums, since the beat is zero by then.
+    feedback costs no gate and no level of its own. The flip-flops' clear turns it off, and the parity leaves
+    through the same sums, since the beat is zero by then. On an FPGA the register stands behind the
+    shared gates, so that synthesis cannot undo them, unless two levels of wide LUTs take the whole sum.
     Latency: a clock more than a `Divider`'s. Throughput: a beat out a clock.
     """
 
@@ -33,37 +39,63 @@ class RetimedDivider(Parity):
         self._matrix, self._lut_inputs = feedback_matrix(code, width), technology.lut_inputs
         frame, bits = self.taken, np.arange(len(self._matrix))
         self._kept_bits = max(len(bits) - frame.beat_bits, 0)
-        is_fed = (bits >= frame.beat_bits - frame.last_bits) & (bits < frame.beat_bits)
-        self._more = (bits < self._kept_bits) + is_fed.astype(np.int64)
-        sums = cost.sums(
-            self._matrix.weights + self._more, self._matrix.inputs + int(self._more.sum()) // width
-        )
-        self.cost += (
-            sums + cost.logic(self._spare * frame.bits) + cost.registers(sums.luts / 3 + frame.last_bits)
-        )
+        self._more = (bits < self._kept_bits) + (bits < frame.beat_bits).astype(np.int64)
+        weights = self._matrix.weights + self._more
+        is_shallow = self._lut_inputs > LUT_INPUTS and weights.mean() <= _SHARED_TERMS * self._lut_inputs**2
+        self._holds_sums = technology.has_spare_flip_flops and not is_shallow
+        sums = cost.sums(weights, self._matrix.inputs + int(self._more.sum()) // width)
+        self.cost += sums + cost.registers(frame.beat_bits + sums.luts / 4 * self._holds_sums)
 
     def build(self, m: Module, io: Any) -> None:
         frame, control = self.taken, self._control(m, io)
         data = register(m, gate(io.i.valid, io.i.data), "beat", "zero between beats")
         early, tail = data[: frame.last_bits], self._tail(m, data, control)
-        network = Network(self._matrix, [frame.bits] * frame.width, self._lut_inputs, self._more.tolist())
+
+        section(
+            m, "The feedback." + " Its late lanes still hold parity at a word's first beat." * (len(tail) > 0)
+        )
+        top, off = signal(frame.beat_bits, "top"), control.moving & ~control.within
+        halves = {"late": (range(len(tail)), off), "early": (range(len(tail), len(top)), control.flushing)}
+        addends = self._feedback(m, top, {name: x for name, x in halves.items() if x[0]}, control.moving)
 
         section(m, "The remainder, the first symbol to leave first, plus the beat where that meets it.")
-        terms = signal(network.bits, "terms", "the last feedback's bits, and their shared sums", reset=0)
         kept = signal(self._kept_bits, "kept", "the remainder before it, shifted by a beat", reset=0)
-        beat = Cat(Const(0, len(tail)), early)
-        sums = Cat(network.sums(m, terms, dict.fromkeys(self._names, ""), [kept, beat]))
-        top = wire(m, Cat(sums, beat[len(sums) :])[: len(beat)], "top")
-
-        section(m, "The feedback. The register is empty again when the parity has left.")
-        late = top[: len(tail)]
-        feedback = wire(m, Cat(gate(control.within, tail ^ late), top[len(tail) :]), "feedback")
-        update(
-            m, terms, Cat(network.terms(m, feedback, "feedback")), when=control.moving, clear=control.flushing
-        )
-        update(m, kept, sums[len(beat) :], when=control.moving)
+        beat = Cat(tail, early)
+        addends = [[*terms, *kept[at : at + 1], *beat[at : at + 1]] for at, terms in enumerate(addends)]
+        sums = Cat(summed(m, addends, dict.fromkeys(self._names, ""), self._lut_inputs))
+        m.d.comb += top.eq(Cat(sums, beat[len(sums) :])[: len(top)])
+        update(m, kept, sums[len(top) :], when=control.moving)
 
         section(m, "The message leaves, and then the parity. Each is zero in the other's clocks.")
         parity = register(m, gate(control.flushing, top[len(tail) :]), "parity")
         lanes = delay(m, register(m, early, "message") | parity, self._spare > 0, "lanes")
-        self._send(m, io, control, lanes, Mux(control.within, tail, late))
+        late = register(m, tail, "late_message") | register(
+            m, gate(~control.within, top[: len(tail)]), "late_parity"
+        )
+        self._send(m, io, control, Cat(lanes, late))
+
+    def _feedback(
+        self, m: Module, top: Value, halves: Mapping[str, tuple[range, Value]], when: Value
+    ) -> list[list[Value]]:
+        """What the last feedback adds to each bit. Its `halves` are bits of `top`, each with a clear."""
+
+        def network(bits: range) -> Network:
+            sizes = [self.taken.bits] * (len(bits) // self.taken.bits)
+            return Network(self._matrix.columns(bits), sizes, self._lut_inputs, self._more.tolist())
+
+        def held(value: Value, name: str, clear: Value) -> Value:
+            fed_back = signal(len(value), f"{name}_feedback" if len(halves) > 1 else "feedback", reset=0)
+            update(m, fed_back, value, when=when, clear=clear)
+            return fed_back
+
+        if not self._holds_sums:
+            whole = network(range(len(top)))
+            feedback = Cat(held(top[x.start : x.stop], name, clear) for name, (x, clear) in halves.items())
+            return whole.addends(whole.terms(m, feedback, "feedback"))
+        parts = []
+        for name, (bits, clear) in halves.items():
+            half = network(bits)
+            parts.append(
+                half.addends(held(Cat(half.terms(m, top[bits.start : bits.stop], name)), name, clear))
+            )
+        return [list(chain(*each)) for each in zip(*parts, strict=True)]

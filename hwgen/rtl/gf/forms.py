@@ -7,23 +7,28 @@ network multiplies a symbol by many small powers, each linear form of it serves 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import accumulate
+from itertools import accumulate, chain, zip_longest
 
+from hwgen._integers import ceil_div
 from hwgen.rtl import cost
 from hwgen.rtl.cost import LUT_INPUTS, Cost
 from hwgen.rtl.gf.matrix import BitMatrix, members
 from hwgen.rtl.gf.sharing import share_gates
 
 _MOST_BITS, _MOST_ENTRIES = 16, 1 << 19  # of a symbol, and of outputs times symbols
+_LEAST_PIECE, _MANY = 3, 8  # the Four Russians' fewest bits, and fewest outputs for each sum of them
+
+Gates = tuple[list[list[int]], list[list[int]]]
+"""The terms of each shared gate, and of each output."""
 
 
 class Forms:
-    """The forms that are worth building once, for inputs that are symbols of these `sizes` in turn.
+    """The forms that are worth building once, or `every` one, where the inputs are symbols of these `sizes`.
 
     `gates` has the terms of each, and `rest` is the network that reads them. Form f is the term (inputs + f).
     """
 
-    def __init__(self, matrix: BitMatrix, sizes: Sequence[int]) -> None:
+    def __init__(self, matrix: BitMatrix, sizes: Sequence[int], *, every: bool = False) -> None:
         self.gates: list[list[int]] = []
         rows, is_small = list(matrix.rows), len(matrix) * len(sizes) <= _MOST_ENTRIES
         for at, bits in zip(accumulate(sizes, initial=0), sizes, strict=False):
@@ -31,8 +36,8 @@ class Forms:
                 continue
             mask = (1 << bits) - 1 << at
             taken = [row & mask for row in matrix.rows]
-            if _are_few(taken):
-                terms = self._build(set(taken), matrix.inputs)
+            if every or _are_few(taken):
+                terms = self._build(set(taken), matrix.inputs, bits if every else LUT_INPUTS)
                 rows = [row ^ form ^ terms[form] for row, form in zip(rows, taken, strict=True)]
         self.rest = BitMatrix(rows, matrix.inputs + len(self.gates))
 
@@ -40,15 +45,18 @@ class Forms:
         gates = sum((cost.reduction(len(each)) for each in self.gates), cost.FREE)
         return gates.then(self.rest.xors(extra_inputs))
 
-    def _build(self, forms: Iterable[int], inputs: int) -> dict[int, int]:
-        """Each form's term, as a mask. One too long for a LUT starts from the nearest that is not."""
+    def unshared(self) -> Gates:
+        return self.gates, list(map(members, self.rest.rows))
+
+    def _build(self, forms: Iterable[int], inputs: int, most: int) -> dict[int, int]:
+        """Each form's term, as a mask. One of over `most` bits starts from the nearest that is not."""
         terms, short = {0: 0}, list[int]()
         for form in sorted(forms, key=lambda each: (each.bit_count(), each)):
             if form.bit_count() <= 1:
                 terms[form] = form
                 continue
             terms[form], gate = 1 << inputs + len(self.gates), form
-            if form.bit_count() <= LUT_INPUTS:
+            if form.bit_count() <= most:
                 short.append(form)
             else:
                 gate = min((form, *(form ^ each | terms[each] for each in short)), key=int.bit_count)
@@ -56,15 +64,28 @@ class Forms:
         return terms
 
 
-def shared_gates(
-    matrix: BitMatrix, sizes: Sequence[int], lut_inputs: int, more: Sequence[int]
-) -> tuple[list[list[int]], list[list[int]]]:
-    """As `share_gates`, with the forms first. If they leave only short sums, pairs would gain too little."""
+def shared_gates(matrix: BitMatrix, sizes: Sequence[int], lut_inputs: int, more: Sequence[int]) -> Gates:
+    """As `share_gates`, by whichever way takes the fewest LUTs.
+
+    One is the forms, and then pairs unless the sums are too short to gain by them. Where the outputs are
+    many, the other is every sum of each few inputs (the method of the Four Russians).
+    """
     forms = Forms(matrix, sizes)
     if forms.gates and forms.rest.weights.max() < 2 * LUT_INPUTS:
-        return forms.gates, list(map(members, forms.rest.rows))
+        return forms.unshared()
     groups, rows = share_gates(forms.rest, lut_inputs, more)
-    return forms.gates + groups, rows
+    ways = [(forms.gates + groups, rows)]
+    for size in range(_LEAST_PIECE, lut_inputs + 1):
+        if len(matrix) >= _MANY << size and len(matrix) * matrix.inputs <= size * _MOST_ENTRIES:
+            pieces = [min(size, bits - at) for bits in sizes for at in range(0, bits, size)]
+            ways.append(Forms(matrix, pieces, every=True).unshared())
+
+    def luts(way: Gates) -> int:
+        gates, rows = way
+        terms = chain(map(len, gates), map(sum, zip_longest(map(len, rows), more, fillvalue=0)))
+        return sum(ceil_div(max(each - 1, 0), lut_inputs - 1) for each in terms)
+
+    return min(ways, key=luts)
 
 
 def _are_few(taken: Sequence[int]) -> bool:

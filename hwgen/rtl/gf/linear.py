@@ -6,7 +6,7 @@ matrix with a row for each output and a column for each input, worked out here i
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any
@@ -20,10 +20,10 @@ from hwgen.algebra.field import Array, Elements, Field
 from hwgen.codes import Code
 from hwgen.rtl import cost
 from hwgen.rtl.base.block import Design, Ports
-from hwgen.rtl.base.logic import delay, register, wire
-from hwgen.rtl.cost import LUT_INPUTS
-from hwgen.rtl.gf.forms import Forms, shared_gates
+from hwgen.rtl.base.logic import delay, register
+from hwgen.rtl.gf.forms import Forms
 from hwgen.rtl.gf.matrix import BitMatrix
+from hwgen.rtl.gf.network import Network, summed
 from hwgen.rtl.technology import Technology
 
 _IMAGES_AT_ONCE = 1 << 18
@@ -92,46 +92,7 @@ def apply_each(
 ) -> list[Value]:
     """The same, cut evenly into `results`, which has a comment for each name. `network` names shared XORs."""
     gates = Network(BitMatrix.of(matrix), [len(value) for value in inputs])
-    return gates.sums(m, gates.terms(m, Cat(inputs), network), results)
-
-
-class Network:
-    """A map of symbols of these `sizes`, in two halves between which a register may stand.
-
-    The first gives the terms: the inputs and shared gates that the outputs read. The second sums them.
-    `more` has, for each output, how many other bits its sum is to take in.
-    """
-
-    def __init__(
-        self, matrix: BitMatrix, sizes: Sequence[int], lut_inputs: int = LUT_INPUTS, more: Sequence[int] = ()
-    ) -> None:
-        self._gates, self._rows = shared_gates(matrix, sizes, lut_inputs, more)
-        self._read = sorted({term for row in self._rows for term in row})
-        self.bits = len(self._read)
-
-    def terms(self, m: Module, inputs: Value, name: str) -> Sequence[Value]:
-        sources = list(inputs)
-        for j, gate in enumerate(self._gates):
-            sources.append(wire(m, _parity([sources[at] for at in sorted(gate)]), f"{name}_shared{j}"))
-        return [sources[at] for at in self._read]
-
-    def sums(
-        self, m: Module, terms: Iterable[Value], results: Mapping[str, str], others: Sequence[Value] = ()
-    ) -> list[Value]:
-        """`others` are added, each to as many of the first outputs as it has bits."""
-        known, bits = dict(zip(self._read, terms, strict=True)), len(self._rows) // len(results)
-        outputs = [
-            _parity([*(each[j] for each in others if j < len(each)), *map(known.__getitem__, row)])
-            for j, row in enumerate(self._rows)
-        ]
-        return [
-            wire(m, Cat(outputs[j * bits : (j + 1) * bits]), name, comment)
-            for j, (name, comment) in enumerate(results.items())
-        ]
-
-
-def _parity(bits: Sequence[Value]) -> Value:
-    return bits[0] if len(bits) == 1 else Cat(bits).xor()
+    return summed(m, gates.addends(gates.terms(m, Cat(inputs), network)), results)
 
 
 class LinearMap(Design):
@@ -166,7 +127,7 @@ class PartialSums(Design):
     def build(self, m: Module, io: Any) -> None:
         network = Network(self.matrix, [self._bits] * (self.matrix.inputs // self._bits))
         terms = delay(m, Cat(network.terms(m, io.i, "sums")), self.latency - 1, "terms")
-        (sums,) = network.sums(m, terms, {"sums": ""})
+        (sums,) = summed(m, network.addends(terms), {"sums": ""})
         m.d.comb += io.o.eq(register(m, sums, "held"))
 
 

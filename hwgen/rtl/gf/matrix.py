@@ -62,6 +62,10 @@ class BitMatrix:
         rows = [a | b << self.inputs for a, b in zip(self.rows, other.rows, strict=True)]
         return BitMatrix(rows, self.inputs + other.inputs)
 
+    def columns(self, inputs: range) -> BitMatrix:
+        """The map on these inputs alone."""
+        return BitMatrix([row >> inputs.start & (1 << len(inputs)) - 1 for row in self.rows], len(inputs))
+
     def __len__(self) -> int:
         return len(self.rows)
 

@@ -11,6 +11,7 @@ from hwgen.rtl.technology import Technology
 
 WIDE_BITS = 64
 """A core whose beats have fewer bits is frozen."""
+_FEW_LOADS = 500  # on an enable: the framer's and the FIFO's own have nearly as many
 _QUEUING = 3  # the most clocks that the FIFO itself takes
 
 
@@ -23,7 +24,7 @@ def output_fifo(
     fifo = technology.cheapest(ElasticQueue(_under_way(datapath), fields, block=x) for x in (False, True))
     if fifo.cost.block_rams and not technology.has_fast_ram:
         return None
-    frozen = technology.weigh(skid) + technology.enable * datapath.cost.flip_flops
+    frozen = technology.weigh(skid) + technology.enable * max(datapath.cost.flip_flops - _FEW_LOADS, 0)
     return fifo if technology.weigh(fifo.cost) < frozen else None
 
 
