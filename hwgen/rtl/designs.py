@@ -14,7 +14,7 @@ from hwgen.codes.generalised import AlgebraicCode, algebraic_form, is_reed_solom
 from hwgen.codes.residue_code import ResidueCode
 from hwgen.formulas import choose_window, forms
 from hwgen.interface.options import Options, is_plain
-from hwgen.rtl.algebraic.datapath import AlgebraicDecoder
+from hwgen.rtl.algebraic.datapath import cheapest_algebraic
 from hwgen.rtl.algebraic.recipes.berlekamp_massey import berlekamp_massey
 from hwgen.rtl.algebraic.recipes.closed_form import (
     detection,
@@ -246,7 +246,7 @@ def _families(
             except LimitError as refusal:
                 refusals.insert(0, refusal)  # the last form is the surest, so its reason is the one to give
             else:
-                yield _Family(arch, recipe.form, partial(AlgebraicDecoder, recipe, options))
+                yield _Family(arch, recipe.form, partial(cheapest_algebraic, recipe, options))
                 for each in sharing_recipes(recipe, options):
                     yield _Family(arch, recipe.form, partial(SharedForneyDecoder, each, options))
 

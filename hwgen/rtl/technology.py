@@ -23,6 +23,7 @@ class Technology:
 
     flip_flop: float
     block_ram: float
+    block_ram_bit: float = 0
     lut_ram_bit: float = 0
     """What a bit of LUT RAM adds where there is none, and flip-flops stand in."""
     enable: float
@@ -39,9 +40,15 @@ class Technology:
     def has_spare_flip_flops(self) -> bool:
         return self.flip_flop <= FPGA.flip_flop
 
+    @property
+    def is_lean(self) -> bool:
+        """Blocks leave out the registers that only an FPGA's slow logic needs."""
+        return self.free_depth > FPGA.free_depth
+
     def weigh(self, cost: Cost) -> float:
         area = cost.luts + self.flip_flop * cost.flip_flops
-        area += self.block_ram * cost.block_rams + self.lut_ram_bit * cost.lut_ram_bits
+        area += self.block_ram * cost.block_rams + self.block_ram_bit * (cost.ram_bits - cost.lut_ram_bits)
+        area += self.lut_ram_bit * cost.lut_ram_bits
         return area * (1 + self.level * max(cost.depth - self.free_depth, 0))
 
     def cheapest(self, designs: Iterable[P]) -> P:
@@ -58,10 +65,16 @@ _TECHNOLOGIES = {
     "ice40": replace(FPGA, flip_flop=0.5, lut_ram_bit=1.6),
     # Three LUTs of six inputs do the work of four.
     "xilinx": replace(FPGA, block_ram=130, enable=1, has_fast_ram=True, lut_inputs=5),
-    # A LUT's worth of logic is about 5 gates, a flip-flop 4, the multiplexer of its enable over 2, and the
-    # periphery of a RAM macro some 1,500. Gates are quick beside a flip-flop, so more of them fit in a clock.
+    # A LUT's worth of logic is about 5 gates, a flip-flop 4, and the multiplexer of its enable over 2.
+    # A RAM macro is some 1,000 and a third of one for each bit. Gates are quick, so more fit in a clock.
     "asic": Technology(
-        flip_flop=1.3, block_ram=300, lut_ram_bit=1.7, enable=0.45, has_fast_ram=True, free_depth=8
+        flip_flop=1.3,
+        block_ram=200,
+        block_ram_bit=0.06,
+        lut_ram_bit=1.7,
+        enable=0.45,
+        has_fast_ram=True,
+        free_depth=8,
     ),
 }
 

@@ -30,7 +30,8 @@ class Correction(Design):
     Its verdict `failed`, and its `count` of changes, leave with the last beat, and `o` comes from registers.
     A `recheck` that compares reads the errors alone. With `errors_only` nothing is received: `o` is the
     errors, and `extension_errors` is by how much the extension symbols disagreed with the body as it came.
-    Latency: 4 clocks, and more for wide beats and extension symbols. Throughput: a beat a clock.
+    Latency: 4 clocks, or 2 if `lean`, and more for wide beats and extension symbols.
+    Throughput: a beat a clock.
     """
 
     meanings: Mapping[str, str] = {
@@ -49,11 +50,14 @@ class Correction(Design):
         recheck: Recheck | None = None,
         *,
         errors_only: bool = False,
+        lean: bool = False,
     ) -> None:
         frame = self._frame = Frame.of(code, width)
-        self._checks, self._recheck, verdict = checks, recheck, Verdict(checks, code.extension)
+        self._checks, self._recheck, verdict = checks, recheck, Verdict(checks, code.extension, lean=lean)
         self.count_bits = verdict.count_bits
-        self._tally = Tally(Frame(frame.beats * frame.rows, frame.rows, frame.bits), verdict.count_bits)
+        self._tally = Tally(
+            Frame(frame.beats * frame.rows, frame.rows, frame.bits), verdict.count_bits, lean=lean
+        )
         bare = replace(code, mask=None) if errors_only and code.extension else code
         extension = Extension(bare, width, has_offset=errors_only) if code.extension else 0
         self._extension_bits = code.extension * frame.words * frame.bits * errors_only

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import asdict
 from functools import lru_cache
 from typing import Any
 
 from amaranth import Const, Module, Value
 
+from hwgen._errors import LimitError
 from hwgen.interface.options import Options
+from hwgen.rtl.algebraic.chien.evaluation import is_lean
 from hwgen.rtl.algebraic.chien.search import Search
 from hwgen.rtl.algebraic.correction import Correction
 from hwgen.rtl.algebraic.intake import Intake, origins
@@ -17,7 +20,7 @@ from hwgen.rtl.algebraic.recipes.recipe import Recipe
 from hwgen.rtl.algebraic.release import ErrorRelease, Release, VariableRelease
 from hwgen.rtl.algebraic.solving import Solving
 from hwgen.rtl.base.block import Design, drive, named
-from hwgen.rtl.base.buffer import cheapest_buffer
+from hwgen.rtl.base.buffer import Fifo, cheapest_buffer
 from hwgen.rtl.base.logic import LOW, delay, resize, taps
 from hwgen.rtl.base.notes import section
 from hwgen.rtl.base.picking import Pick
@@ -28,6 +31,7 @@ from hwgen.rtl.cost import FREE
 from hwgen.rtl.syndromes.extension import extension_slots
 from hwgen.rtl.technology import technology_of
 
+_MOST_HURRY = 8  # the solvers give up at most a frame's clocks over this
 _SEARCHED = ("beats", "lanes", "id", "padding", "mode")  # the context that goes through the search
 
 
@@ -38,17 +42,24 @@ class _Streaming:
         code, checks, errors_only = recipe.code, recipe.checks, options.output == "errors"
         self.frame = frame = Frame.of(code, options.width)
         self.context = Context.of(code.frames, options, frame)
-        origin, search_origin = origins(code, frame)
+        technology, (origin, search_origin) = technology_of(options), origins(code, frame)
 
         indices, recheck = dict(recipe.known), None
         if checks.zeros and (errors_only or frame.variable):
             recheck = ErrorRecheck(code, checks, recipe.known, frame.width, origin)
             indices |= recheck.indices
         self.intake = Intake(
-            recipe, frame, self.context, indices, technology=technology_of(options), errors_only=errors_only
+            recipe, frame, self.context, indices, technology=technology, errors_only=errors_only
         )
         of_words = WordRecheck(code, checks.zeros, frame.width) if checks.zeros and not recheck else None
-        self.correction = Correction(code, frame.width, checks, recheck or of_words, errors_only=errors_only)
+        self.correction = Correction(
+            code,
+            frame.width,
+            checks,
+            recheck or of_words,
+            errors_only=errors_only,
+            lean=is_lean(frame, technology),
+        )
 
         verdict = recipe.equation.verdict if recipe.equation else {"length": 0, "uncorrectable": 1}
         self.verdict = {name: bits * frame.words for name, bits in verdict.items()}
@@ -62,7 +73,7 @@ class _Streaming:
             origin=search_origin,
             verdict=self.verdict | self.carried,
             silences=errors_only,
-            technology=technology_of(options),
+            technology=technology,
         )
 
 
@@ -76,9 +87,10 @@ class AlgebraicDecoder(Datapath):
     its own, so the throughput is the slowest one's. Interleaved words take turns between the syndromes and
     the search. The pipeline's clock 0 is the last beat in, and it ends at the first beat out; that is so at
     every length, because the shell lets no frame end before the search is through with the one before.
+    In a `hurry`, the solvers take so many clocks fewer than the budget.
     """
 
-    def __init__(self, recipe: Recipe, options: Options, cycles: int) -> None:
+    def __init__(self, recipe: Recipe, options: Options, cycles: int, hurry: int = 0) -> None:
         code, self._blocks = recipe.code, _streaming(recipe, options)
         self.recipe, self.summary, self.context = recipe, recipe.summary, self._blocks.context
         self.taken, self.words, self._errors_only = (
@@ -88,10 +100,10 @@ class AlgebraicDecoder(Datapath):
         )
         self.given = Frame.of(code, options.width, code.k if options.output == "message" else None)
         self.pipeline, self._technology = Pipeline(), technology_of(options)
-        self._solving = Solving(
-            self.pipeline, self._blocks.intake, cycles, self._technology, self._blocks.verdict
+        self.solving = Solving(
+            self.pipeline, self._blocks.intake, cycles, self._technology, self._blocks.verdict, hurry
         )
-        self._spacing = self._solving.spacing
+        self._spacing = self.solving.spacing
         self.interval = max(self.taken.beats, self._spacing)
         self.least_cycles = self._spacing if self.taken.variable else None
         self._plan_correction(keep=options.on_failure == "keep" and not self._errors_only)
@@ -101,9 +113,15 @@ class AlgebraicDecoder(Datapath):
         self.purpose = f"The decoder without its bus: {self.summary}."
         self.purpose += f" The {self.noun} waits in a buffer meanwhile." * (not self._errors_only)
 
+    @property
+    def excess(self) -> int:
+        """The beats by which the buffer outgrows a RAM of half its size."""
+        buffer = self.pipeline.designs.get("buffer")
+        return buffer.excess if isinstance(buffer, Fifo) else 0
+
     def _plan_correction(self, *, keep: bool) -> None:
         frame, pipeline, blocks, code = self.taken, self.pipeline, self._blocks, self.recipe.code
-        pipeline.add("search", blocks.search, self._solving.last)
+        pipeline.add("search", blocks.search, self.solving.last)
         if self._errors_only:
             self.clean_after = blocks.intake.clean_after
         elif frame.variable:
@@ -130,7 +148,7 @@ class AlgebraicDecoder(Datapath):
     def build(self, m: Module, io: Any) -> None:
         pipeline, blocks, timer = self.pipeline, self._blocks, Timer(m, io.i.last, self._spacing, "last")
         gathered = blocks.intake.build(m, io, pipeline, timer)
-        values = self._solving.build(m, io, timer, gathered)
+        values = self.solving.build(m, io, timer, gathered)
 
         section(m, "The search for the errors.")
         start, frame = pipeline.start("search"), self.taken
@@ -193,3 +211,14 @@ class AlgebraicDecoder(Datapath):
         if "message" in pipeline:
             result = pipeline.place(m, "message", i=result.o, i_failed=result.failed, i_count=result.count)
         return result, context
+
+
+def cheapest_algebraic(recipe: Recipe, options: Options, cycles: int) -> AlgebraicDecoder:
+    """A slightly quicker key equation may pay for itself, by halving the buffer."""
+    designs = [first := AlgebraicDecoder(recipe, options, cycles)]
+    if recipe.equation and 0 < first.excess < first.interval // _MOST_HURRY:
+        with suppress(LimitError):
+            designs.append(
+                AlgebraicDecoder(recipe, options, cycles, cycles - first.solving.clocks + first.excess)
+            )
+    return technology_of(options).cheapest(designs)

@@ -43,7 +43,8 @@ class Solver(Stage):
         # The syndromes hold until the next word's, but what a formula gives may not.
         held = 0 if computation.formulas else least - lateness
         self._ifbma = cheapest_ifbma(equation, cycles, held, technology) if equation else None
-        least = max(least, self._ifbma.interval if self._ifbma else 1)
+        self.solving = self._ifbma.interval if self._ifbma else 1
+        least = max(least, self.solving)
         self._formulas = (
             None if computation.function.wiring else cheapest_layout(computation, least, cycles, technology)
         )

@@ -25,10 +25,13 @@ class Solving:
     """Adds an `intake` and its solvers to a pipeline, as small as a frame in `cycles` clocks allows.
 
     Interleaved words take turns at the solvers, whose outputs `at_once` then leave together for all of them.
+    In a `hurry` they take so many clocks fewer.
     """
 
     last: str
     """The name of the block that gives the coefficients."""
+    clocks: int
+    """Those that the key equations of a frame take."""
     spacing: int
     """The fewest clocks between the ends of two frames."""
 
@@ -39,6 +42,7 @@ class Solving:
         cycles: int,
         technology: Technology,
         at_once: Collection[str] = (),
+        hurry: int = 0,
     ) -> None:
         self._pipeline, self._intake, recipe, frame = pipeline, intake, intake.recipe, intake.frame
         # Short frames may come twice as fast as the budget, which only takes registers.
@@ -54,11 +58,13 @@ class Solving:
                 in_order=recipe.equation.erasure_inputs if recipe.equation else (),
                 at_once=at_once,
             )
-            self._turns = cheapest_turns(solver, sharing, least, cycles, technology)
+            self._turns = cheapest_turns(
+                solver, sharing, min(least, cycles - hurry), cycles - hurry, technology
+            )
             self._solver = cast(Solver, self._turns.stage)
         else:
             lateness = intake.erasures.latency - intake.latency if intake.erasures else 0
-            self._solver = solver(least, max(cycles, least), max(lateness, 0))
+            self._solver = solver(least, max(cycles, least) - hurry, max(lateness, 0))
         intake.plan(pipeline, self._solver.shift.powers if self._solver.shift else {})
         gathered = ["syndromes", *(name for name in ("length", "mask") if name in pipeline)]
         listed = ["erasures"] * bool(intake.erasures)
@@ -68,6 +74,7 @@ class Solving:
         else:
             self._solver.plan(pipeline, gathered, listed)
         self.last = "solvers" if self._turns else "ifbma"
+        self.clocks = self._turns.interval if self._turns else self._solver.solving
         self.spacing = max(least, (self._turns or self._solver).interval)
 
     def build(self, m: Module, io: Any, timer: Timer, given: Mapping[str, Value]) -> dict[str, Value]:

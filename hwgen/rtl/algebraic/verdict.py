@@ -58,7 +58,8 @@ class Checks:
 class Tally(Design):
     """`count` is how many `flags` a word raised, modulo 2^`bits`. Its beats come without gaps.
 
-    Latency: a clock, one for each level of adders, and one to sum the beats. Throughput: a beat a clock.
+    Latency: a clock unless it is `lean`, one for each level of adders, and one to sum the beats.
+    Throughput: a beat a clock.
     """
 
     meanings: Mapping[str, str] = {
@@ -68,9 +69,9 @@ class Tally(Design):
     purpose = "Counts the flags that a word raises."
     latency_from = "from the last beat"
 
-    def __init__(self, frame: Frame, bits: int) -> None:
-        self._frame, self._bits = frame, bits
-        self.latency = 1 + count_latency(frame.width) + (frame.beats > 1)
+    def __init__(self, frame: Frame, bits: int, *, lean: bool = False) -> None:
+        self._frame, self._bits, self._waits = frame, bits, not lean or frame.beats == 1
+        self.latency = self._waits + count_latency(frame.width) + (frame.beats > 1)
         self.cost = cost.logic(frame.width * min(bits, cost.COUNTED_FLAG) + bits, 2)
         self.cost += cost.registers(2 * (frame.width + bits))
 
@@ -78,7 +79,9 @@ class Tally(Design):
         return {"continues": In(1), "flags": In(self._frame.width), "count": Out(self._bits)}
 
     def build(self, m: Module, io: Any) -> None:
-        total = count_ones(m, register(m, io.flags, "raised"), self._bits, "raised")
+        total = count_ones(
+            m, register(m, io.flags, "raised") if self._waits else io.flags, self._bits, "raised"
+        )
         if self._frame.beats > 1:
             running = signal(self._bits, "running_total")
             total = wire(m, add(running, total, self._bits), "total")
@@ -90,7 +93,7 @@ class Tally(Design):
 class Verdict(Design):
     """Applies the `Checks` to what is known of a word. `changed` has a bit for each extension symbol.
 
-    Latency: 2 clocks, or 3 with extension symbols. Throughput: a word a clock.
+    Latency: 2 clocks, one more with extension symbols, and one less if `lean`. Throughput: a word a clock.
     """
 
     meanings: Mapping[str, str] = {
@@ -103,10 +106,10 @@ class Verdict(Design):
 
     purpose = "Decides whether a word's correction stands, and counts its changes, or gives 0 if it fails."
 
-    def __init__(self, checks: Checks, extension: int) -> None:
-        self._checks, self._extension = checks, extension
+    def __init__(self, checks: Checks, extension: int, *, lean: bool = False) -> None:
+        self._checks, self._extension, self._is_lean = checks, extension, lean
         self.count_bits = (checks.most + extension * (checks.radius is not None)).bit_length()
-        self.latency = 2 + bool(extension)
+        self.latency = 2 - lean + bool(extension)
         self.cost = cost.logic(2 * self.count_bits * (1 + bool(extension)) + 2, 2)
         self.cost += cost.registers(self.latency * (self.count_bits + 1))
 
@@ -125,7 +128,8 @@ class Verdict(Design):
             fault, count = register(m, fault, "body_fault"), register(m, count, "all_changes")
             fault |= LOW if self._checks.radius is None else exceeds(count, self._checks.radius)
         section(m, "The verdict.")
-        fault, count = register(m, fault, "fault"), register(m, count, "total")
+        keep = wire if self._is_lean else register
+        fault, count = keep(m, fault, "fault"), keep(m, count, "total")
         drive(
             m,
             io,

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from typing import Any
 
-from amaranth import Const, Module, Mux
+from amaranth import Cat, Const, Module, Mux
 from amaranth.lib.wiring import In, Out
 
 from hwgen._integers import ceil_div
 from hwgen._plural import plural
 from hwgen.rtl import cost
 from hwgen.rtl.base.block import Design, Ports, place
-from hwgen.rtl.base.counter import Burst, lfsr_next
+from hwgen.rtl.base.counter import Burst, lfsr_next, lfsr_states
 from hwgen.rtl.base.delay_line import FLIP_FLOP_BITS, FLIP_FLOP_DEPTH, LUT_RAM_BITS, delay_line
-from hwgen.rtl.base.logic import HIGH, register, update
+from hwgen.rtl.base.logic import HIGH, register, split, update, wire
 from hwgen.rtl.base.memory import Ram
 from hwgen.rtl.base.notes import section, signal
 from hwgen.rtl.base.queue import through_ram
@@ -86,13 +86,40 @@ class Circular(Buffer):
         m.d.comb += io.o.eq(ram.read_data)
 
 
+class Tapped(Buffer):
+    """One shift register that holds a single word, for where there is no LUT RAM.
+
+    The next word's beats push the last one's past a tap, which steps back to them in each clock with no beat.
+    """
+
+    def __init__(self, frame: Frame) -> None:
+        super().__init__(frame, 1, frame.beats, "It is one shift register, with a tap that moves.")
+        self.cost = cost.selection(frame.beats, frame.beat_bits) + cost.counter(frame.beats)
+        self.cost += cost.registers(frame.beats * frame.beat_bits)
+
+    def build(self, m: Module, io: Any) -> None:
+        beats, bits = self._frame.beats, self._frame.beat_bits
+        line = signal(beats * bits, "line", "beats enter at the top")
+        update(m, line, Cat(line[bits:], io.i.data), when=io.i.valid)
+        tap = signal(beats.bit_length(), "tap", "an LFSR")
+        update(m, tap, lfsr_next(tap), when=~io.i.valid, clear=io.i.last, to=Const(1, len(tap)))
+        held = dict(zip(lfsr_states(len(tap)), split(line, bits), strict=False))
+        by_tap = [held.get(state, held[1]) for state in range(1 << len(tap))]
+        columns = (wire(m, Cat(beat[bit] for beat in by_tap), f"bit{bit}_by_tap") for bit in range(bits))
+        m.d.comb += io.o.eq(Cat(column.bit_select(tap, 1) for column in columns))
+
+
 class GaplessLine(Buffer):
     """Closes the gaps, and then has a delay line. `latency` is at least 2, or 1 for words of one beat."""
 
     def __init__(self, frame: Frame, latency: int, interval: int, technology: Technology) -> None:
         super().__init__(frame, latency, interval, "It closes the gaps, and then has a delay line.")
         self._closer = _gap_closer(frame, technology) if frame.beats > 1 else None
-        self._line = delay_line(frame.beat_bits, latency - (frame.beats > 1))
+        self._line = delay_line(
+            frame.beat_bits,
+            latency - (frame.beats > 1),
+            LUT_RAM_BITS if technology.lut_ram_bit else FLIP_FLOP_BITS,
+        )
         self.cost = self._line.cost + (self._closer.cost if self._closer else FREE)
 
     def build(self, m: Module, io: Any) -> None:
@@ -109,6 +136,7 @@ class Fifo(Buffer):
         super().__init__(frame, latency, interval, "It is a FIFO in block RAM.")
         self.beats_held = min(frame.beats + latency, frame.beats * (latency // interval + 2))
         self._address_bits = self.beats_held.bit_length()
+        self.excess = self.beats_held - (2**self._address_bits // 2 - 1)
         self.cost = cost.control(5) + cost.counter(frame.beats) + cost.counter(latency)
         self.cost += cost.block_ram(2**self._address_bits, frame.beat_bits)
         self.cost += cost.registers(frame.beat_bits + 2 * self._address_bits)
@@ -142,13 +170,14 @@ class WholeWords(Buffer):
 
 
 def _gap_closer(frame: Frame, technology: Technology) -> Buffer:
-    if frame.beats <= _FEW_BEATS or 2 * frame.beat_bits * frame.beats <= FLIP_FLOP_BITS:
-        return PingPong(frame)
-    return (
-        Circular(frame)
-        if frame.beats < LUT_RAM_DEPTH
-        else technology.cheapest([PingPong(frame), Circular(frame)])
-    )
+    designs: list[Buffer] = [PingPong(frame), Circular(frame)]
+    if frame.beats <= _FEW_BEATS:
+        return designs[0]
+    if technology.lut_ram_bit:
+        return technology.cheapest([designs[0], Tapped(frame)])
+    if 2 * frame.beat_bits * frame.beats <= FLIP_FLOP_BITS:
+        return designs[0]
+    return designs[1] if frame.beats < LUT_RAM_DEPTH else technology.cheapest(designs)
 
 
 def cheapest_buffer(frame: Frame, latency: int, interval: int, technology: Technology = FPGA) -> Buffer:

@@ -34,13 +34,11 @@ class _Inverse(Design):
 
 
 class InverseTable(_Inverse):
-    """A ROM with a register behind it. Latency: 2 clocks."""
+    """A ROM with a register behind it, unless it is `lean`. Latency: 2 clocks, or else 1."""
 
-    latency = 2
-
-    def __init__(self, field: Field) -> None:
+    def __init__(self, field: Field, lean: bool) -> None:
         super().__init__(field, "from a table")
-        self.cost = cost.registers(field.m)
+        self.latency, self.cost = 2 - lean, cost.registers(field.m * (not lean))
         if field.m > _LOGIC_BITS:
             self.cost += cost.block_ram(field.order, field.m)
         else:  # the first four words of a bit take no multiplexer
@@ -51,7 +49,8 @@ class InverseTable(_Inverse):
         field = self._field
         inverses = field.inv(np.arange(field.order)).tolist()
         rom = Rom(inverses, field.m, "the inverse of each element", block=field.m > _LOGIC_BITS)
-        m.d.comb += io.o.eq(register(m, place(m, "rom", rom, enable=HIGH, address=io.a).data, "inverse"))
+        inverse = place(m, "rom", rom, enable=HIGH, address=io.a).data
+        m.d.comb += io.o.eq(register(m, inverse, "inverse") if self.latency > 1 else inverse)
 
 
 class ItohTsujii(_Inverse):
@@ -83,5 +82,5 @@ class ItohTsujii(_Inverse):
 
 
 @lru_cache(maxsize=16)
-def inverter(field: Field) -> Design:
-    return ItohTsujii(field) if field.m > _TABLE_BITS else InverseTable(field)
+def inverter(field: Field, lean: bool = False) -> Design:
+    return ItohTsujii(field) if field.m > _TABLE_BITS else InverseTable(field, lean)

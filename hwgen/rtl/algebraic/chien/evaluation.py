@@ -34,6 +34,11 @@ def middle_lane(width: int) -> int:
     return width // 2
 
 
+def is_lean(frame: Frame, technology: Technology) -> bool:
+    """What lines up interleaved words, or those of variable length, takes the clocks that would be saved."""
+    return technology.is_lean and frame.words == 1 and not frame.variable
+
+
 class Evaluation(Design):
     """`i` is the coefficients from `start` on, and `o` each polynomial's value in each lane, a beat a clock.
 
@@ -89,7 +94,8 @@ class Chien(Evaluation):
 
     Each term has one register for a word, which steps by a constant from beat to beat and serves all its
     lanes. It stands for the middle one, so the lanes' constants are small powers, and those are sparse.
-    Latency: 2 clocks, and 1 or 2 more where sums are made in groups. Throughput: a beat a clock.
+    Latency: 2 clocks, or 1 if it is lean, and more where sums are made in groups.
+    Throughput: a beat a clock.
     """
 
     def __init__(
@@ -112,7 +118,9 @@ class Chien(Evaluation):
             return sum((sums[count].cost * words for count, words in lanes.items()), FREE), sums
 
         price, self._sums = min(map(priced, kinds), key=lambda each: technology.weigh(each[0]))
-        self.latency, self.cost = 2 + self._sums[frame.rows].latency, self.cost + price
+        self._is_lean = is_lean(frame, technology)
+        self.latency = 2 - self._is_lean + self._sums[frame.rows].latency
+        self.cost += price + cost.registers(-field.m * len(self._values) * self._is_lean)
         for rows, count in Counter(place.row for place in turn(frame)[-self.loaded :]).items():
             for name, load in self._loads.items():
                 both = np.hstack([load, self._scaling(name, rows)])
@@ -136,7 +144,10 @@ class Chien(Evaluation):
                 "sums" + f"{at}" * (self.loaded > 1),
             )
             sums = self._sums[len(lanes)].build(m, own, names, network)
-            values |= {name: register(m, total, name) for name, total in zip(names, sums, strict=True)}
+            values |= {
+                name: x if self._is_lean else register(m, x, name)
+                for name, x in zip(names, sums, strict=True)
+            }
         drive(m, io, o=values, nonzero=self._nonzero(terms))
 
     def _scaling(self, name: str, rows: int) -> Array:

@@ -16,7 +16,7 @@ from hwgen.algebra.matrix import solve
 from hwgen.codes.alternant import AlternantCode
 from hwgen.codes.generalised import AlgebraicCode
 from hwgen.rtl import cost
-from hwgen.rtl.algebraic.chien.evaluation import Chien, TabulatedChien
+from hwgen.rtl.algebraic.chien.evaluation import Chien, TabulatedChien, is_lean
 from hwgen.rtl.algebraic.chien.terms import Terms
 from hwgen.rtl.algebraic.sum_of_products.spatial import Spatial
 from hwgen.rtl.base.block import Design, Ports, bundle, drive, named, place
@@ -72,12 +72,19 @@ class Search(Design):
             else Chien(field, field.pow(code.beta, step), frame, origin, terms, technology)
         )
         self._test = Spatial(
-            terms.test, field.m, 1, "Tests one position: it is in error where bit 0 of o_root is set."
+            terms.test,
+            field.m,
+            1,
+            "Tests one position: it is in error where bit 0 of o_root is set.",
+            lean=is_lean(frame, technology),
         )
         self.latency = self._chien.latency + self._test.latency
         self.cost = self._chien.cost + self._test.cost * width + cost.control(2)
         self.cost += cost.binary_counter(verdict["beats"]) if frame.variable else cost.counter(frame.beats)
-        self.cost += cost.registers(self.latency * (2 + sum(verdict.values())))
+        self._holds = not frame.variable and 3 < self.latency <= frame.beats
+        self.cost += cost.registers(
+            2 * self.latency + sum(verdict.values()) * (2 if self._holds else self.latency)
+        )
 
     def ports(self) -> Ports:
         frame, verdict = self._frame, bundle(self._verdict)
@@ -97,8 +104,9 @@ class Search(Design):
             else Burst(m, io.start, frame.beats, "searching")
         )
         valid, lasts = taps(m, beats.active, rest, "valid")[-1], taps(m, beats.last, rest, "last")
+        starts = taps(m, io.start, rest, "start")
         held = {name: register(m, value, name, when=io.start) for name, value in named(io.i_verdict).items()}
-        verdict = {name: delay(m, value, rest, name) for name, value in held.items()}
+        verdict = {name: self._late(m, value, name, starts) for name, value in held.items()}
         drive(m, io, o_verdict=verdict, searching=beats.active)
 
         section(m, "The polynomials' values, and a test of them in each lane.")
@@ -114,7 +122,7 @@ class Search(Design):
         else:
             ignored = [LOW, *(lasts[-1] & ~lane for lane in verdict["lanes"][1:])]
         if self._silences:
-            failed = spread(m, frame, taps(m, io.start, 1, "start")[-1], held["uncorrectable"], "has_failed")
+            failed = spread(m, frame, starts[1], held["uncorrectable"], "has_failed")
             failed = list(delay(m, Cat(failed[: frame.words]), rest - 1, "has_failed"))
             ignored = [each | failed[lane % frame.words] for lane, each in enumerate(ignored)]
         counted = Cat(root & ~each for root, each in zip(roots, ignored, strict=True))
@@ -122,6 +130,12 @@ class Search(Design):
 
         section(m, "The locator's degree.")
         drive(m, io, degree=self._degrees(m, io, chien.nonzero, ~Cat(roots).all()))
+
+    def _late(self, m: Module, value: Value, name: str, starts: Sequence[Value]) -> Value:
+        """A value of the frame, from the clock after its start until its beats leave."""
+        if self._holds:
+            return register(m, value, f"{name}_leaving", when=starts[-1])
+        return delay(m, value, len(starts) - 1, name)
 
     def _past_the_body(self, m: Module, beat: Counter, lasts: Sequence[Value]) -> list[Value]:
         """For each lane. The taps of `last` run ahead of the beats, which come without gaps."""

@@ -64,7 +64,9 @@ class ErrorValues(Design):
         def layout(function: Function, purpose: str) -> Spatial:
             digits = digit_sizes(field)
             quick = (x for x in digits if Spatial.least_interval(function.program, x) <= slots.pace)
-            return technology.cheapest(Spatial(function, digit, slots.pace, purpose) for digit in quick)
+            return technology.cheapest(
+                Spatial(function, digit, slots.pace, purpose, lean=technology.is_lean) for digit in quick
+            )
 
         self._pipeline = pipeline = Pipeline()
         pipeline.add("factors", 1)

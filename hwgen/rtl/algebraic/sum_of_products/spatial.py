@@ -35,17 +35,21 @@ class Spatial(Stage):
     products with a common factor share the register that serialises it. A value that must outlive
     the arrival of the next word moves to another register, so any depth keeps up with any `interval`.
 
-    The inputs must hold still for `interval` clocks. Latency: m / `digit` + 1 clocks a level.
-    Throughput: a word in that many clocks, or every clock if `digit` is m.
+    The inputs must hold still for `interval` clocks. Latency: m / `digit` + 1 clocks a level, or 1 if it is
+    `lean` and `digit` is m. Throughput: a word in that many clocks, or every clock if `digit` is m.
     """
 
-    def __init__(self, function: Function, digit: int, interval: int, purpose: str) -> None:
+    def __init__(
+        self, function: Function, digit: int, interval: int, purpose: str, *, lean: bool = False
+    ) -> None:
         program, field = function.program, function.program.field
         self.function, self.digit, self.interval = function, digit, interval
         self.inputs, self.outputs = (
             dict.fromkeys(each, field.m) for each in (function.inputs, function.outputs)
         )
-        self.period, self.serial = digit_clocks(field, digit) + 1, digit < field.m
+        self.serial = digit < field.m
+        self.period = 1 if lean and not self.serial else digit_clocks(field, digit) + 1
+        self.inverter = inverter(field, lean=self.period == 1)
         self.levels: list[int] = []
         for node in program.nodes:
             self.levels.append(max((self.level(each) + 1 for each in node.operands), default=0))
@@ -76,7 +80,7 @@ class Spatial(Stage):
     def _operator_cost(self) -> Cost:
         program, field = self.function.program, self.function.program.field
         total = _sums_cost(program).then(cost.multiplier(field, self.digit) * program.count("product"))
-        total += inverter(field).cost * program.count("inverse")
+        total += self.inverter.cost * program.count("inverse")
         serialised = set()
         for node in program.nodes:
             if node.operation == "select":
@@ -175,20 +179,22 @@ class _Layout:
         return rings[-1].signal
 
     def _inverse(self, name: str, due: int, a: Sum) -> Value:
-        design = inverter(self._field)
+        design = self._design.inverter
         operand = self._value(a, due - design.latency)
         block = place(self._m, f"inverter{next(self._instances)}", design, a=operand)
         return wire(self._m, block.o, name)
 
     def _select(self, name: str, due: int, test: Sum, if_zero: Sum, otherwise: Sum) -> Value:
-        value, bits = self._value(test, due - 2), self._field.m
+        clocks = min(self._design.period, 2)
+        value, bits = self._value(test, due - clocks), self._field.m
         size = bits
         if not if_zero.terms and not otherwise.terms:
             # A choice between constants needs no LUT of its own, so the test can spread over both clocks.
             size = max(LUT_INPUTS // len(test.nodes), 2)
             bits = (if_zero.constant | otherwise.constant).bit_length()
         parts = Cat(~part.any() for part in split(value, size))
-        zero = register(self._m, parts, f"{name}_test", f"all ones if {self._names[test]} is zero").all()
+        tested = register if clocks > 1 else wire
+        zero = tested(self._m, parts, f"{name}_test", f"all ones if {self._names[test]} is zero").all()
         chosen = Mux(zero, self._value(if_zero, due - 1)[:bits], self._value(otherwise, due - 1)[:bits])
         return resize(register(self._m, chosen, name), self._field.m)
 
@@ -204,7 +210,9 @@ class _Layout:
             if copy.first <= first and last <= copy.last:
                 return copy.signal
         taken = first - 1
-        if waits := design.interval >= design.period:  # then a register takes it at the start of a level
+        if waits := design.interval >= max(
+            design.period, 2
+        ):  # then a register takes it at the start of a level
             taken = min(taken, max(copy.last for copy in copies if copy.first < first))
             taken -= taken % design.period
         source = self._value(operand, taken)
