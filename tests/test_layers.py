@@ -41,7 +41,7 @@ FOLDERS = {
         "shell",
         "verilog",
     ],
-    "hwgen.rtl.algebraic": ["sum_of_products", "ifbma", "chien", "recipes"],
+    "hwgen.rtl.algebraic": ["sum_of_products", "ifbma", "chien", "recipes", "shared_forney"],
     "hwgen.flow": ["templates", "folder", "report", "synthesis", "checks", "studies"],
 }
 FIRST_USERS = {"amaranth": "rtl", "cocotb": "flow", "cocotb_tools": "flow"}

@@ -26,7 +26,7 @@ from hwgen.rtl.algebraic.recipes.closed_form import (
 )
 from hwgen.rtl.algebraic.recipes.locator import by_weight, general_locator
 from hwgen.rtl.algebraic.recipes.recipe import Recipe
-from hwgen.rtl.algebraic.shared_forney.datapath import SharedForneyDecoder, sharing_recipes
+from hwgen.rtl.algebraic.shared_forney.datapath import SharedForneyDecoder, arrays_for_sharing
 from hwgen.rtl.base.error_list import ErrorList
 from hwgen.rtl.base.stream import Datapath
 from hwgen.rtl.base.whole import WordDecoder
@@ -247,8 +247,8 @@ def _families(
                 refusals.insert(0, refusal)  # the last form is the surest, so its reason is the one to give
             else:
                 yield _Family(arch, recipe.form, partial(cheapest_algebraic, recipe, options))
-                for each in sharing_recipes(recipe, options):
-                    yield _Family(arch, recipe.form, partial(SharedForneyDecoder, each, options))
+                for equation in arrays_for_sharing(recipe, options):
+                    yield _Family(arch, recipe.form, partial(SharedForneyDecoder, recipe, equation, options))
 
 
 def _trial_families(

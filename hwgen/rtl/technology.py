@@ -30,6 +30,10 @@ class Technology:
     """What a flip-flop loses by sharing one clock enable with the whole of a wide core."""
     has_fast_ram: bool = False
     """Otherwise a block RAM holds the clock back as much as that enable does."""
+    has_wide_ram: bool = True
+    """A short table has 36 bits a word for the price of one block RAM."""
+    is_lean: bool = False
+    """Blocks leave out the registers that only an FPGA's slow logic needs."""
     lut_inputs: int = LUT_INPUTS
     """The most terms that one gate of an XOR network should sum."""
     free_depth: int = 4
@@ -39,11 +43,6 @@ class Technology:
     @property
     def has_spare_flip_flops(self) -> bool:
         return self.flip_flop <= FPGA.flip_flop
-
-    @property
-    def is_lean(self) -> bool:
-        """Blocks leave out the registers that only an FPGA's slow logic needs."""
-        return self.free_depth > FPGA.free_depth
 
     def weigh(self, cost: Cost) -> float:
         area = cost.luts + self.flip_flop * cost.flip_flops
@@ -62,7 +61,7 @@ _TECHNOLOGIES = {
     "ecp5": FPGA,
     "gowin": FPGA,
     # A flip-flop with no logic before it still takes a whole cell.
-    "ice40": replace(FPGA, flip_flop=0.5, lut_ram_bit=1.6),
+    "ice40": replace(FPGA, flip_flop=0.5, lut_ram_bit=1.6, has_wide_ram=False),
     # Three LUTs of six inputs do the work of four.
     "xilinx": replace(FPGA, block_ram=130, enable=1, has_fast_ram=True, lut_inputs=5),
     # A LUT's worth of logic is about 5 gates, a flip-flop 4, and the multiplexer of its enable over 2.
@@ -74,6 +73,8 @@ _TECHNOLOGIES = {
         lut_ram_bit=1.7,
         enable=0.45,
         has_fast_ram=True,
+        has_wide_ram=False,
+        is_lean=True,
         free_depth=8,
     ),
 }

@@ -11,7 +11,7 @@ from amaranth import Const, Module, Value
 
 from hwgen._errors import LimitError
 from hwgen.interface.options import Options
-from hwgen.rtl.algebraic.chien.evaluation import is_lean
+from hwgen.rtl.algebraic.chien.evaluation import for_frames
 from hwgen.rtl.algebraic.chien.search import Search
 from hwgen.rtl.algebraic.correction import Correction
 from hwgen.rtl.algebraic.intake import Intake, origins
@@ -42,7 +42,7 @@ class _Streaming:
         code, checks, errors_only = recipe.code, recipe.checks, options.output == "errors"
         self.frame = frame = Frame.of(code, options.width)
         self.context = Context.of(code.frames, options, frame)
-        technology, (origin, search_origin) = technology_of(options), origins(code, frame)
+        technology, (origin, search_origin) = for_frames(technology_of(options), frame), origins(code, frame)
 
         indices, recheck = dict(recipe.known), None
         if checks.zeros and (errors_only or frame.variable):
@@ -58,7 +58,7 @@ class _Streaming:
             checks,
             recheck or of_words,
             errors_only=errors_only,
-            lean=is_lean(frame, technology),
+            lean=technology.is_lean,
         )
 
         verdict = recipe.equation.verdict if recipe.equation else {"length": 0, "uncorrectable": 1}
@@ -101,7 +101,13 @@ class AlgebraicDecoder(Datapath):
         self.given = Frame.of(code, options.width, code.k if options.output == "message" else None)
         self.pipeline, self._technology = Pipeline(), technology_of(options)
         self.solving = Solving(
-            self.pipeline, self._blocks.intake, cycles, self._technology, self._blocks.verdict, hurry
+            self.pipeline,
+            self._blocks.intake,
+            recipe.equation,
+            cycles,
+            self._technology,
+            self._blocks.verdict,
+            hurry,
         )
         self._spacing = self.solving.spacing
         self.interval = max(self.taken.beats, self._spacing)

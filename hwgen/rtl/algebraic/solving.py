@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
 from amaranth import Module, Value
 
 from hwgen._integers import ceil_div
+from hwgen.rtl.algebraic.ifbma.key_equation import KeyEquation
 from hwgen.rtl.algebraic.intake import Intake
 from hwgen.rtl.algebraic.solver import Solver
 from hwgen.rtl.base.block import named
@@ -22,7 +24,7 @@ from hwgen.rtl.technology import Technology
 
 
 class Solving:
-    """Adds an `intake` and its solvers to a pipeline, as small as a frame in `cycles` clocks allows.
+    """Adds an `intake` and solvers with this `equation` to a pipeline, as small as `cycles` allows.
 
     Interleaved words take turns at the solvers, whose outputs `at_once` then leave together for all of them.
     In a `hurry` they take so many clocks fewer.
@@ -39,12 +41,14 @@ class Solving:
         self,
         pipeline: Pipeline,
         intake: Intake,
+        equation: KeyEquation | None,
         cycles: int,
         technology: Technology,
         at_once: Collection[str] = (),
         hurry: int = 0,
     ) -> None:
-        self._pipeline, self._intake, recipe, frame = pipeline, intake, intake.recipe, intake.frame
+        self._pipeline, self._intake, frame = pipeline, intake, intake.frame
+        recipe = replace(intake.recipe, equation=equation)
         # Short frames may come twice as fast as the budget, which only takes registers.
         least = min(cycles, frame.beats) // 2 + 1 if frame.variable else frame.beats
         least = max(least, ceil_div(frame.words, frame.width))

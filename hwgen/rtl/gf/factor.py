@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
+from functools import cache, cached_property
 
 import numpy as np
 from amaranth import Cat, Const, Module, Value
 
-from hwgen.algebra.field import Array, Field
+from hwgen.algebra.field import GF, Array, Field
+from hwgen.algebra.matrix import row_reduce
 from hwgen.rtl import cost
 from hwgen.rtl.base.logic import split, wire
 from hwgen.rtl.base.memory import as_integer
@@ -20,6 +20,7 @@ from hwgen.rtl.gf.linear import apply, scale, scaling
 from hwgen.rtl.gf.multiplier import dot, multiples
 
 _MOST_CHAINED = 4
+_LEAST_SPLIT = 6  # in a smaller field the halves' sums cost what they save
 
 
 @dataclass(frozen=True)
@@ -43,9 +44,14 @@ class Factor:
         return constant(as_integer(self.matrix[:, 0]), self.bits, "one", "the factor 1")
 
     @cached_property
-    def flip_flops(self) -> int:
-        """Equal bits share one."""
-        return len(np.unique(self.matrix, axis=0))
+    def distinct(self) -> Array:
+        """The different rows of `matrix`. Equal bits share a flip-flop, or a column of a table."""
+        return self.matrix[np.sort(np.unique(self.matrix, axis=0, return_index=True)[1])]
+
+    def spread(self, bits: Value) -> Value:
+        """From the `distinct` bits to all of them."""
+        places = (self.matrix[:, None] == self.distinct).all(axis=2).argmax(axis=1)
+        return Cat(bits[at] for at in places.tolist())
 
     def prepared(self, m: Module, value: Value, name: str) -> Value:
         field = self.field
@@ -63,17 +69,13 @@ class Factor:
         return cost.dot_product(self.field.m, products * self.field.m)
 
 
-class _Pair(NamedTuple):
-    top: int
-    bottom: int
-
-
 @dataclass(frozen=True)
 class ToeplitzFactor(Factor):
-    """For a field in which the factor's matrix, its rows put in order, is [[A, B], [B, C]].
+    """For an even m. In a dual basis the factor's matrix is Toeplitz, and so of the form [[A, B], [B, C]].
 
-    So it is modulo a trinomial. The product with (low, high) is then (A + B)·low + P over (B + C)·high + P,
-    where P is B·(low + high): three quarters of the gates, and a level more.
+    The product with (low, high) is then (A + B)·low + P over (B + C)·high + P, where P is B·(low + high):
+    three quarters of the gates, and a level more. The way back to the polynomial basis is only wires modulo
+    a trinomial, and a few gates otherwise.
 
     H. Fan and M. A. Hasan, IEEE Transactions on Computers 56(2), 2007.
     """
@@ -81,21 +83,20 @@ class ToeplitzFactor(Factor):
     form = "itself, then the columns of A + B, B + C and B, where its matrix is [[A, B], [B, C]]"
 
     @cached_property
-    def _whole(self) -> Array:
-        """By column, by row, and by the factor's bit."""
-        return Factor(self.field).matrix.reshape((self.field.m,) * 3)
-
-    @cached_property
-    def pairs(self) -> list[_Pair]:
-        half, rows = self.field.m // 2, range(self.field.m)
-        low, high = self._whole[:half], self._whole[half:]
-        return [_Pair(a, b) for a in rows for b in rows if np.array_equal(high[:, a], low[:, b])]
+    def _dual(self) -> tuple[Array, Array]:
+        """Bit 0 of an element's multiples by 2m - 1 powers of alpha in a row; and from m of those to it."""
+        field, bits = self.field, self.field.m
+        sequence = np.array([scaling(field, field.pow(2, j))[0] for j in range(-bits, 3 * bits)], np.int64)
+        ways = (
+            (sequence[at : at + 2 * bits - 1], _inverse(sequence[at : at + bits])) for at in range(2 * bits)
+        )
+        return min(ways, key=lambda way: way[1].sum())
 
     @cached_property
     def matrix(self) -> Array:
-        (low, high), (tops, bottoms) = np.split(self._whole, 2), map(list, zip(*self.pairs, strict=True))
-        a, b, c = low[:, tops], high[:, tops], high[:, bottoms]
-        return np.vstack([self._whole[0], np.vstack([a ^ b, b ^ c, b]).reshape(-1, self.field.m)])
+        half, sequence = self.field.m // 2, self._dual[0]
+        a, b, c = (sequence[np.add.outer(range(half), range(half)) + at * half] for at in range(3))
+        return np.vstack([scaling(self.field, 1), np.vstack([a ^ b, b ^ c, b]).reshape(-1, self.field.m)])
 
     def prepared(self, m: Module, value: Value, name: str) -> Value:
         return apply(m, self.matrix, [value], f"{name}_prepared")
@@ -110,17 +111,23 @@ class ToeplitzFactor(Factor):
             return dot(Cat(a for a, _ in each), split(Cat(held for _, held in each), half))
 
         low, high, both = map(part, zip(*parts, strict=True))
-        both = wire(m, both, "common")
-        halves = Cat(wire(m, low ^ both, "top"), wire(m, high ^ both, "bottom"))
-        return Cat(halves[at] for at in np.argsort(np.transpose(self.pairs).ravel()).tolist())
+        both = wire(m, both, "common", "P")
+        return apply(
+            m, self._dual[1], [wire(m, low ^ both, "top"), wire(m, high ^ both, "bottom")], "product"
+        )
 
     def cost(self, products: int) -> Cost:
         half = self.field.m // 2
-        return cost.logic(half * products + half * 2 / 3).then(cost.dot_product(3 * half, products * half))
+        sums = cost.logic(half * products + half * 2 / 3).then(cost.dot_product(3 * half, products * half))
+        return sums + cost.xors(self._dual[1])
 
 
+def _inverse(matrix: Array) -> Array:
+    size = len(matrix)
+    return row_reduce(GF(2), np.hstack([matrix, np.eye(size, dtype=np.int64)]))[0][:, size:]
+
+
+@cache
 def factors(field: Field) -> list[Factor]:
-    """The forms that this field allows."""
-    toeplitz = ToeplitzFactor(field)
-    is_split = field.m % 2 == 0 and sorted(np.ravel(toeplitz.pairs)) == list(range(field.m))
-    return [Factor(field), *[toeplitz] * is_split]
+    """The forms that are worth pricing."""
+    return [Factor(field), *[ToeplitzFactor(field)] * (field.m % 2 == 0 and field.m >= _LEAST_SPLIT)]

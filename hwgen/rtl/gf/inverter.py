@@ -16,7 +16,9 @@ from hwgen.rtl import cost
 from hwgen.rtl.base.block import Design, Ports, place
 from hwgen.rtl.base.logic import HIGH, register
 from hwgen.rtl.base.memory import Rom
+from hwgen.rtl.gf.factor import Factor
 from hwgen.rtl.gf.linear import apply, scaling
+from hwgen.rtl.gf.matrix import BitMatrix
 from hwgen.rtl.gf.multiplier import Mastrovito
 
 _TABLE_BITS = 12  # the largest field whose inverses come from a table
@@ -53,6 +55,29 @@ class InverseTable(_Inverse):
         m.d.comb += io.o.eq(register(m, inverse, "inverse") if self.latency > 1 else inverse)
 
 
+class DivisorTable(Design):
+    """`o` is 1/`a` prepared as a `Factor`, in the spare width of a block RAM, which saves a product its XORs.
+
+    Latency: 2 clocks.
+    """
+
+    latency = 2
+
+    def __init__(self, factor: Factor) -> None:
+        self.factor, field, self._bits = factor, factor.field, len(factor.distinct)
+        self.cost = cost.block_ram(field.order, self._bits) + cost.registers(self._bits)
+        self.purpose = f"1/a in GF(2^{field.m}), or 0 for 0, as the different bits of {factor.form}"
+
+    def ports(self) -> Ports:
+        return {"a": In(self.factor.field.m), "o": Out(self._bits)}
+
+    def build(self, m: Module, io: Any) -> None:
+        field, prepare = self.factor.field, BitMatrix.of(self.factor.distinct)
+        words = list(map(prepare, field.inv(np.arange(field.order)).tolist()))
+        rom = Rom(words, self._bits, "the inverse of each element, and its multiples", block=True)
+        m.d.comb += io.o.eq(register(m, place(m, "rom", rom, enable=HIGH, address=io.a).data, "inverse"))
+
+
 class ItohTsujii(_Inverse):
     """a^(2^m - 2) by about log2(m) products, with a clock of latency for each.
 
@@ -84,3 +109,12 @@ class ItohTsujii(_Inverse):
 @lru_cache(maxsize=16)
 def inverter(field: Field, lean: bool = False) -> Design:
     return ItohTsujii(field) if field.m > _TABLE_BITS else InverseTable(field, lean)
+
+
+@lru_cache(maxsize=16)
+def divisor_table(field: Field) -> DivisorTable | None:
+    """One that takes no more block RAM than the inverses alone, if there is one."""
+    if not _LOGIC_BITS < field.m <= _TABLE_BITS:
+        return None
+    table = DivisorTable(Factor(field))
+    return table if table.cost.block_rams == inverter(field).cost.block_rams else None

@@ -31,6 +31,7 @@ from hwgen.rtl.technology import Technology
 
 _BLOCK_RAM_ROWS = 64
 
+_MOST_ENTRIES = 1 << 24  # of the matrix that joins the groups
 _GROUPS = (5, 6, 7)  # the sizes of a group of lanes that are worth pricing
 
 
@@ -133,7 +134,10 @@ def cheapest_syndromes(
     """The same, for a decoder that can wait a little where that is cheaper."""
     designs, rows = [syndromes(code, indices, width, origin)], Frame.of(code, width).rows
     if isinstance(code, CyclicCode) and code.field.m > 1 and rows > _GROUPS[0]:
-        counts = sorted({ceil_div(rows, size) for size in _GROUPS})
+        bits = len(indices) * code.locator_field.m * code.interleave
+        counts = sorted(
+            {ceil_div(rows, size) for size in _GROUPS if ceil_div(rows, size) * bits**2 <= _MOST_ENTRIES}
+        )
         designs += [CyclicSyndromes(code, indices, width, origin, groups, technology) for groups in counts]
     return technology.cheapest(designs)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,19 +13,18 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib.wiring import In, Out
 
 from hwgen._integers import ceil_div
-from hwgen.algebra.field import Array, Field
+from hwgen.algebra.field import Field
 from hwgen.codes.alternant import AlternantCode
 from hwgen.rtl import cost
+from hwgen.rtl.algebraic.chien.steps import AddedSteps, MultiplexedSteps, ring
 from hwgen.rtl.algebraic.chien.sums import GROUPS, GroupedSums, Sums, WholeSums
 from hwgen.rtl.algebraic.chien.terms import Terms
 from hwgen.rtl.base.block import Design, Ports, bundle, drive, named
 from hwgen.rtl.base.counter import Burst
-from hwgen.rtl.base.interleaving import turn
 from hwgen.rtl.base.logic import register, split, update, wire
-from hwgen.rtl.base.notes import section, signal
+from hwgen.rtl.base.notes import section
 from hwgen.rtl.base.stream import Frame
 from hwgen.rtl.cost import FREE, Cost
-from hwgen.rtl.gf.linear import apply, scaling
 from hwgen.rtl.gf.multiplier import dot, multiples
 from hwgen.rtl.syndromes.tabulated import PowerTable
 from hwgen.rtl.technology import FPGA, Technology
@@ -34,9 +34,10 @@ def middle_lane(width: int) -> int:
     return width // 2
 
 
-def is_lean(frame: Frame, technology: Technology) -> bool:
-    """What lines up interleaved words, or those of variable length, takes the clocks that would be saved."""
-    return technology.is_lean and frame.words == 1 and not frame.variable
+def for_frames(technology: Technology, frame: Frame) -> Technology:
+    """Only single words of a fixed length are searched leanly: lining up others takes the clocks saved."""
+    is_simple = frame.words == 1 and not frame.variable
+    return technology if is_simple else replace(technology, is_lean=False)
 
 
 class Evaluation(Design):
@@ -50,13 +51,14 @@ class Evaluation(Design):
         "nonzero": "a bit for each coefficient that is not zero",
     }
 
+    rotates = False
+
     def __init__(self, field: Field, frame: Frame, terms: Terms) -> None:
         self._field, self._frame, self._terms = field, frame, terms
         self.loaded = min(frame.width, frame.words)
         """The words of a beat."""
         self._values = [self.value(each, lane) for lane in range(frame.width) for each in terms.sums]
-        self.cost = cost.registers(field.m * (len(terms.exponents) * frame.words + len(self._values)))
-        self.cost += cost.counter(ceil_div(frame.words, frame.width))
+        self.cost = cost.counter(ceil_div(frame.words, frame.width))
 
     def value(self, polynomial: str, lane: int) -> str:
         """Its name in `o`."""
@@ -77,14 +79,6 @@ class Evaluation(Design):
         }
         return [strobes.get(count, start) for count in counts]
 
-    def _ring(self, m: Module, name: str, comment: str = "") -> tuple[list[Signal], list[tuple[Signal, int]]]:
-        """The top registers of a ring, and for each the one that it follows and by how many rows."""
-        words, places = self._frame.words, turn(self._frame)
-        ring = [signal(self._field.m, name + f"{at}" * (words > 1), comment) for at in range(words)]
-        for each, place in zip(ring[: -self.loaded], places, strict=False):
-            m.d.sync += each.eq(ring[place.word])
-        return ring[-self.loaded :], [(ring[place.word], place.row) for place in places[-self.loaded :]]
-
     def _nonzero(self, terms: Mapping[str, Sequence[Value]]) -> Value:
         return Cat(term[at].any() for at in range(self.loaded) for term in terms.values())
 
@@ -94,86 +88,68 @@ class Chien(Evaluation):
 
     Each term has one register for a word, which steps by a constant from beat to beat and serves all its
     lanes. It stands for the middle one, so the lanes' constants are small powers, and those are sparse.
-    Latency: 2 clocks, or 1 if it is lean, and more where sums are made in groups.
-    Throughput: a beat a clock.
+    If it `may_rotate`, it may give the last beat first, and then says that it `rotates`.
+    Latency: the terms', the sums', and 1 clock unless the technology is lean. Throughput: a beat a clock.
     """
 
     def __init__(
-        self, field: Field, gamma: int, frame: Frame, origin: int, terms: Terms, technology: Technology = FPGA
+        self,
+        field: Field,
+        gamma: int,
+        frame: Frame,
+        origin: int,
+        terms: Terms,
+        technology: Technology = FPGA,
+        *,
+        may_rotate: bool = False,
     ) -> None:
         super().__init__(field, frame, terms)
-        self._gamma, middle = gamma, middle_lane(frame.rows)
-        self._loads = {name: self._scaling(name, middle - origin) for name in terms.exponents}
+        kinds = [MultiplexedSteps, AddedSteps][: 1 + (frame.words == 1 and frame.beats > 1)]
+        steps = (
+            kind(field, gamma, frame, terms.exponents, middle_lane(frame.rows) - origin) for kind in kinds
+        )
+        self._steps = technology.cheapest(each for each in steps if may_rotate or not each.rotates)
+        price, self._sums = self._cheapest_sums(gamma, technology)
+        self.rotates, self._waits = self._steps.rotates, not technology.is_lean
+        self.latency = self._steps.latency + self._sums[frame.rows].latency + self._waits
+        self.cost += self._steps.cost + price + cost.registers(field.m * len(self._values) * self._waits)
+        self.purpose = (
+            f"The Chien search: polynomials at x = gamma^(s - {origin}) for each position s in the order "
+            f"sent, with gamma = {gamma:#x}. Each term is multiplied by a constant from beat to beat."
+        )
+        self.purpose += " The last beat comes first." * self.rotates
 
+    def _cheapest_sums(self, gamma: int, technology: Technology) -> tuple[Cost, dict[int, Sums]]:
+        """Those for each number of lanes that a word can have, all of one kind so that they keep in step."""
+        field, frame, terms, middle = self._field, self._frame, self._terms, middle_lane(self._frame.rows)
         lanes = Counter(len(range(at, frame.width, frame.words)) for at in range(self.loaded))
-        kinds: list[Callable[..., Sums]] = [WholeSums]
-        if frame.rows > 1:
-            longest = max(map(len, terms.sums.values()))
-            kinds += [
-                partial(GroupedSums, size=size, technology=technology) for size in GROUPS if size < longest
-            ]
+        sizes = [size for size in GROUPS if frame.rows > 1 and size < max(map(len, terms.sums.values()))]
+        kinds: list[Callable[..., Sums]] = [
+            partial(GroupedSums, size=x, technology=technology) for x in sizes
+        ]
 
         def priced(kind: Callable[..., Sums]) -> tuple[Cost, dict[int, Sums]]:
             sums = {count: kind(field, gamma, terms, range(-middle, count - middle)) for count in lanes}
             return sum((sums[count].cost * words for count, words in lanes.items()), FREE), sums
 
-        price, self._sums = min(map(priced, kinds), key=lambda each: technology.weigh(each[0]))
-        self._is_lean = is_lean(frame, technology)
-        self.latency = 2 - self._is_lean + self._sums[frame.rows].latency
-        self.cost += price + cost.registers(-field.m * len(self._values) * self._is_lean)
-        for rows, count in Counter(place.row for place in turn(frame)[-self.loaded :]).items():
-            for name, load in self._loads.items():
-                both = np.hstack([load, self._scaling(name, rows)])
-                self.cost += (cost.xors(both, 1) if frame.beats > 1 else cost.xors(load)) * count
-        self.purpose = (
-            f"The Chien search: polynomials at x = gamma^(s - {origin}) for each position s in the order "
-            f"sent, with gamma = {gamma:#x}. Each term is multiplied by a constant from beat to beat."
-        )
+        return min(map(priced, [WholeSums, *kinds]), key=lambda each: technology.weigh(each[0]))
 
     def build(self, m: Module, io: Any) -> None:
         section(m, "The terms.")
         frame, loading = self._frame, self._loading(m, io.start)
-        terms = {name: self._term(m, name, loading, given) for name, given in named(io.i).items()}
+        terms = {name: self._steps.build(m, name, loading, given) for name, given in named(io.i).items()}
         section(m, "Their sums, in each lane.")
         values: dict[str, Value] = {}
         for at in range(self.loaded):
-            lanes = range(at, frame.width, frame.words)
+            lanes, own = (
+                range(at, frame.width, frame.words),
+                {x: term.values[at] for x, term in terms.items()},
+            )
             names = [self.value(each, lane) for lane in lanes for each in self._terms.sums]
-            own, network = (
-                {name: term[at] for name, term in terms.items()},
-                "sums" + f"{at}" * (self.loaded > 1),
-            )
-            sums = self._sums[len(lanes)].build(m, own, names, network)
-            values |= {
-                name: x if self._is_lean else register(m, x, name)
-                for name, x in zip(names, sums, strict=True)
-            }
-        drive(m, io, o=values, nonzero=self._nonzero(terms))
-
-    def _scaling(self, name: str, rows: int) -> Array:
-        return scaling(self._field, self._field.pow(self._gamma, self._terms.exponents[name] * rows))
-
-    def _term(self, m: Module, name: str, loading: Sequence[Value], coefficients: Value) -> list[Signal]:
-        terms, sources = self._ring(m, f"{name}_term", f"{name} * x^{self._terms.exponents[name]}")
-        for at, (term, (source, rows)) in enumerate(zip(terms, sources, strict=True)):
-            load, step, own = (
-                self._loads[name],
-                self._scaling(name, rows),
-                name + f"_{at}" * (self.loaded > 1),
-            )
-            given = split(coefficients, self._field.m)[at]
-            if self._frame.beats == 1:
-                m.d.sync += term.eq(apply(m, load, [given], f"{own}_first"))
-            elif (load == step).all():  # as in a code of full length, where one network then serves both
-                before = wire(m, Mux(loading[at], given, source), f"{own}_before")
-                m.d.sync += term.eq(apply(m, step, [before], f"{own}_next"))
-            else:
-                first, following = (
-                    apply(m, load, [given], f"{own}_first"),
-                    apply(m, step, [source], f"{own}_next"),
-                )
-                m.d.sync += term.eq(Mux(loading[at], first, following))
-        return terms
+            sums = self._sums[len(lanes)].build(m, own, names, "sums" + f"{at}" * (self.loaded > 1))
+            for name, total in zip(names, sums, strict=True):
+                values[name] = register(m, total, name) if self._waits else total
+        drive(m, io, o=values, nonzero=self._nonzero({name: term.loaded for name, term in terms.items()}))
 
 
 class TabulatedChien(Evaluation):
@@ -195,7 +171,9 @@ class TabulatedChien(Evaluation):
         self._powers = PowerTable(field, code.columns(-step * exponents, weighted), frame)
         self.cost += cost.multiplier(field, field.m, len(exponents)) * frame.width + self._powers.cost
         self.cost += cost.control(field.m * len(exponents) * self.loaded * (frame.phases > 1))
-        self.cost += cost.registers(field.m * len(exponents) * self.loaded)
+        self.cost += cost.registers(
+            field.m * (len(exponents) * (self.loaded + frame.words) + len(self._values))
+        )
 
     def build(self, m: Module, io: Any) -> None:
         field, loading = self._field, self._loading(m, io.start)
@@ -217,7 +195,7 @@ class TabulatedChien(Evaluation):
         drive(m, io, o=values, nonzero=self._nonzero(held))
 
     def _held(self, m: Module, name: str, loading: Sequence[Value], coefficients: Value) -> list[Signal]:
-        held, sources = self._ring(m, name + "_word" * (self._frame.words > 1))
+        held, sources = ring(m, self._frame, self._field.m, name + "_word" * (self._frame.words > 1))
         for each, (source, _), loads, given in zip(
             held, sources, loading, split(coefficients, self._field.m), strict=True
         ):

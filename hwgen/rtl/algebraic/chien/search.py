@@ -16,18 +16,19 @@ from hwgen.algebra.matrix import solve
 from hwgen.codes.alternant import AlternantCode
 from hwgen.codes.generalised import AlgebraicCode
 from hwgen.rtl import cost
-from hwgen.rtl.algebraic.chien.evaluation import Chien, TabulatedChien, is_lean
+from hwgen.rtl.algebraic.chien.evaluation import Chien, TabulatedChien
 from hwgen.rtl.algebraic.chien.terms import Terms
 from hwgen.rtl.algebraic.sum_of_products.spatial import Spatial
 from hwgen.rtl.base.block import Design, Ports, bundle, drive, named, place
 from hwgen.rtl.base.counter import Burst, Counter, VariableBurst
 from hwgen.rtl.base.interleaving import first_beats, spread
-from hwgen.rtl.base.logic import LOW, delay, register, split, taps, wire
+from hwgen.rtl.base.logic import LOW, delay, gate, register, split, taps, wire
 from hwgen.rtl.base.notes import section, signal
 from hwgen.rtl.base.stream import Beats, Frame
 from hwgen.rtl.gf.linear import apply, bit_matrix, plain_basis
 from hwgen.rtl.technology import FPGA, Technology
 
+_UNROTATING = 2  # clocks: the first beat is one late, and a register follows
 _LONGEST_CHAIN = 128  # multiplexers in one expression; many more overflow Python's stack
 
 
@@ -69,16 +70,16 @@ class Search(Design):
         self._chien = (
             TabulatedChien(code, step, frame, terms)
             if isinstance(code, AlternantCode)
-            else Chien(field, field.pow(code.beta, step), frame, origin, terms, technology)
+            else Chien(field, field.pow(code.beta, step), frame, origin, terms, technology, may_rotate=True)
         )
         self._test = Spatial(
             terms.test,
             field.m,
             1,
             "Tests one position: it is in error where bit 0 of o_root is set.",
-            lean=is_lean(frame, technology),
+            technology,
         )
-        self.latency = self._chien.latency + self._test.latency
+        self.latency = self._chien.latency + self._test.latency + _UNROTATING * self._chien.rotates
         self.cost = self._chien.cost + self._test.cost * width + cost.control(2)
         self.cost += cost.binary_counter(verdict["beats"]) if frame.variable else cost.counter(frame.beats)
         self._holds = not frame.variable and 3 < self.latency <= frame.beats
@@ -117,6 +118,8 @@ class Search(Design):
             test = place(m, f"lane{lane}", self._test, start=LOW, i=values).o
             roots.append(test.root[0])
             errors.append(apply(m, written, [test.error], f"error{lane}"))
+        if self._chien.rotates:
+            roots, errors = self._unrotated(m, roots, errors, starts[-2], lasts[-2])
         if isinstance(beats, Burst):
             ignored = self._past_the_body(m, beats.counter, lasts)
         else:
@@ -130,6 +133,16 @@ class Search(Design):
 
         section(m, "The locator's degree.")
         drive(m, io, degree=self._degrees(m, io, chien.nonzero, ~Cat(roots).all()))
+
+    def _unrotated(
+        self, m: Module, roots: list[Value], errors: list[Value], first: Value, last: Value
+    ) -> tuple[list[Value], list[Value]]:
+        section(m, "The last beat came first, and waits. Each register is zero when the other has the beat.")
+        beat = wire(m, Cat(*roots, *errors), "found")
+        waiting = register(m, beat, "waiting", when=first)
+        beat = register(m, gate(~last, beat), "other_beat") | register(m, gate(last, waiting), "last_beat")
+        beat = wire(m, beat, "in_order")
+        return list(beat[: len(roots)]), split(beat[len(roots) :], len(errors[0]))
 
     def _late(self, m: Module, value: Value, name: str, starts: Sequence[Value]) -> Value:
         """A value of the frame, from the clock after its start until its beats leave."""

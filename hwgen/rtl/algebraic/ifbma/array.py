@@ -43,7 +43,7 @@ class IfbmaArray(Stage):
         factor = folding.factor or Factor(equation.field)
         self._cell = SerialCell(folding) if folding.serial else ParallelCell(folding, factor)
         self._factors = SerialFactors(folding) if folding.serial else ParallelFactors(folding, factor)
-        self._queue = ErasureQueue(equation, self.load.latency) if equation.erasures else None
+        self._queue = ErasureQueue(folding, self.load.latency) if equation.erasures else None
         self.latency = self.load.latency + self._sequencer.latency
         self.interval = self._sequencer.latency + self.load.rest
 

@@ -2,16 +2,34 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from operator import or_
 from typing import Any, NamedTuple
 
 from amaranth import Cat, Const, Module, Mux, Value
 from amaranth.lib.wiring import In, Out
 
 from hwgen.rtl import cost
+from hwgen.rtl.algebraic.ifbma.folding import Folding
 from hwgen.rtl.algebraic.ifbma.key_equation import KeyEquation
 from hwgen.rtl.base.block import Design, Ports, bundle, drive, named
-from hwgen.rtl.base.logic import HIGH, LOW, add, delay, gate, register, resize, split, taps, update, wire
+from hwgen.rtl.base.logic import (
+    HIGH,
+    LOW,
+    add,
+    delay,
+    gate,
+    register,
+    resize,
+    split,
+    taps,
+    tree,
+    update,
+    wire,
+)
 from hwgen.rtl.base.notes import section, signal
+
+_SELECTING = 2  # clocks from an entry's turn to its being ready
 
 
 class _Packed(NamedTuple):
@@ -103,11 +121,14 @@ class ErasureQueue(Design):
 
     purpose = "Gives the array an erasure's locator in place of the discrepancy, until none is left."
 
-    def __init__(self, equation: KeyEquation, lead: int) -> None:
-        self._equation, self._lead = equation, lead
-        bits = sum(equation.erasure_inputs.values())
-        self.cost = cost.logic(equation.field.m * (equation.syndromes + 1)) + cost.registers(
-            bits * (1 + lead)
+    def __init__(self, folding: Folding, lead: int) -> None:
+        equation = self._equation = folding.equation
+        self._lead = lead
+        bits, entries = sum(equation.erasure_inputs.values()), equation.syndromes
+        self._selects = folding.steps * folding.clocks > _SELECTING and entries > 2
+        choosing = cost.reduction(entries - 1) * (equation.field.m + 1) if self._selects else cost.logic(bits)
+        self.cost = (
+            choosing + cost.logic(2 * equation.field.m) + cost.registers(bits * (1 + lead + self._selects))
         )
 
     def ports(self) -> Ports:
@@ -120,13 +141,42 @@ class ErasureQueue(Design):
         given = {name: delay(m, value, self._lead, name) for name, value in named(io.i).items()}
         too_many = register(m, given.pop("too_many"), "had_too_many", when=io.load)
         first, *others = given.values()
-        waiting = [signal(len(first), f"waiting{j}") for j in range(len(others))]
-        older = [*waiting, Const(0, len(first))]
-        head = wire(m, Mux(io.load, first, older[0]), "head")
-        for each, new, old in zip(waiting, others, older[1:], strict=True):
-            update(m, each, Mux(io.load, new, old), when=io.iteration_begins)
+        head = wire(
+            m,
+            Mux(
+                io.load,
+                first,
+                (self._selected if self._selects else self._shifted)(m, io, others, len(first)),
+            ),
+            "head",
+        )
         erasing = register(m, head[-1], "has_erasure", when=io.iteration_begins)
         count = signal(len(io.count), "so_far")
         update(m, count, gate(~io.load, add(count, erasing, len(count))), when=io.iteration_begins)
         drive(m, io, next_factor=Mux(head[-1], head[:-1], io.next_delta0), erasing=erasing)
         drive(m, io, count=count, too_many=too_many)
+
+    def _shifted(self, m: Module, io: Any, entries: Sequence[Value], bits: int) -> Value:
+        """The next of the entries, from a shift register."""
+        waiting = [signal(bits, f"waiting{j}") for j in range(len(entries))]
+        older = [*waiting, Const(0, bits)]
+        for each, new, old in zip(waiting, entries, older[1:], strict=True):
+            update(m, each, Mux(io.load, new, old), when=io.iteration_begins)
+        return older[0]
+
+    def _selected(self, m: Module, io: Any, entries: Sequence[Value], bits: int) -> Value:
+        """The same where there is time for each to be shown in its turn, which takes a third of the logic."""
+        hidden = signal(len(entries), "hidden", "a bit for each entry, clear in its turn")
+        update(
+            m,
+            hidden,
+            Cat(HIGH, hidden[:-1]),
+            when=io.iteration_begins,
+            clear=io.load,
+            to=Const(2 ** len(hidden) - 2, len(hidden)),
+        )
+        shown = [
+            register(m, gate(~flag, register(m, entry, f"waiting{j}", when=io.load)), f"shown{j}")
+            for j, (flag, entry) in enumerate(zip(hidden, entries, strict=True))
+        ]
+        return register(m, tree(or_, [*shown, Const(0, bits)]), "next_entry")

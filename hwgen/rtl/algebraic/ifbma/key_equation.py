@@ -47,10 +47,10 @@ class KeyEquation:
     names: tuple[str, ...]
     binary: bool = False
     erasures: bool = False
-    enhanced: bool = False
     at_infinity: bool = False
     head_start: bool = False
     modes: tuple[int, ...] = ()
+    enhanced: bool = False
 
     @property
     def syndromes(self) -> int:

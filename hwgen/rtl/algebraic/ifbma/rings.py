@@ -83,7 +83,8 @@ class Rings:
         folding, sequencer, loader = self.folding, self.sequencer, self.loader
         above = sequencer.first_iteration if folding.ring < len(folding.equation.delta) else LOW
         if folding.steps == 1:
-            above = above if above is LOW else register(m, loader.load, "loaded")
+            if above is not LOW and not folding.serial:  # an idle array goes on, and must stay empty
+                above = register(m, loader.load, "loaded")
             m.d.comb += beyond.eq(resize(above, folding.bits))
             return
         section(

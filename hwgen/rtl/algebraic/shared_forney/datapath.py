@@ -14,6 +14,7 @@ from hwgen.codes import CyclicCode
 from hwgen.interface.options import Options
 from hwgen.rtl.algebraic.chien.forney import forney
 from hwgen.rtl.algebraic.chien.search import Search
+from hwgen.rtl.algebraic.ifbma.key_equation import KeyEquation
 from hwgen.rtl.algebraic.intake import Intake
 from hwgen.rtl.algebraic.recipes.recipe import Recipe
 from hwgen.rtl.algebraic.shared_forney.corrector import Corrector
@@ -32,10 +33,11 @@ from hwgen.rtl.technology import technology_of
 _FEWEST_LANES = 4  # with fewer, the queues cost more than the lanes' own formulas
 
 
-def sharing_recipes(recipe: Recipe, options: Options) -> list[Recipe]:
-    """The forms of a recipe that a `SharedForneyDecoder` can follow: it, and one for the enhanced array.
+def arrays_for_sharing(recipe: Recipe, options: Options) -> list[KeyEquation]:
+    """The key equations with which a `SharedForneyDecoder` can follow this recipe.
 
-    A word must be one of a fixed length, for whose verdict the count of roots is enough.
+    A word must be one of a fixed length, for whose verdict the count of roots is enough. The enhanced array
+    takes no erasures, since both polynomials of Horiguchi and Koetter's formula vanish at those.
     """
     code, equation = recipe.code, recipe.equation
     if not (equation and isinstance(code, CyclicCode) and code.field.order > 2 and code.frames.is_one_word):
@@ -43,18 +45,7 @@ def sharing_recipes(recipe: Recipe, options: Options) -> list[Recipe]:
     is_in_order = options.output == "word" or (options.output == "message" and code.message_leads)
     if code.extension or recipe.checks.zeros or not is_in_order or options.width < _FEWEST_LANES:
         return []
-    return [recipe, *_enhanced(recipe)]
-
-
-@lru_cache(maxsize=4)
-def _enhanced(recipe: Recipe) -> list[Recipe]:
-    """B and the locator both vanish at an erasure, so there its value needs the evaluator."""
-    assert recipe.equation
-    return (
-        []
-        if recipe.equation.erasures
-        else [replace(recipe, equation=replace(recipe.equation, enhanced=True))]
-    )
+    return [equation] if equation.erasures else [equation, replace(equation, enhanced=True)]
 
 
 class _Streaming:
@@ -92,8 +83,8 @@ class SharedForneyDecoder(Datapath):
 
     takes_stalls = True
 
-    def __init__(self, recipe: Recipe, options: Options, cycles: int) -> None:
-        assert recipe.equation and isinstance(recipe.code, CyclicCode)
+    def __init__(self, recipe: Recipe, equation: KeyEquation, options: Options, cycles: int) -> None:
+        assert isinstance(recipe.code, CyclicCode)
         code, blocks, technology = recipe.code, _streaming(recipe, options), technology_of(options)
         self.recipe, self._intake, self.context = recipe, blocks.intake, blocks.context
         self.taken = frame = blocks.intake.frame
@@ -102,11 +93,11 @@ class SharedForneyDecoder(Datapath):
         if most > cycles:
             raise LimitError(f"one unit cannot give {most} errors their values in {plural(cycles, 'clock')}")
         self.pipeline = pipeline = Pipeline()
-        self._solving = Solving(pipeline, blocks.intake, cycles, technology)
+        self._solving = Solving(pipeline, blocks.intake, equation, cycles, technology)
         self.interval = max(frame.beats, self._solving.spacing, most)
 
         exponents, step = recipe.terms.exponents, field.pow(code.beta, recipe.step)
-        formula = ErrorFormula(recipe.equation, exponents["omega0"] - exponents["lambda0"])
+        formula = ErrorFormula(equation, exponents["omega0"] - exponents["lambda0"])
         paces = range(1, min(self.interval // most, max(len(formula.evaluator), field.m + 1)) + 1)
         self._values = values = technology.cheapest(
             ErrorValues(recipe, formula, Slots(frame, most, pace, self.interval), step, technology)

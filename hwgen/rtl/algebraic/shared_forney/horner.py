@@ -42,7 +42,9 @@ class HornerCell(Design):
     def __init__(self, factor: Factor) -> None:
         self._factor, self._bits = factor, factor.field.m
         self.cost = (
-            factor.cost(1) + cost.logic(self._bits / 3) + cost.registers(factor.flip_flops + 2 * self._bits)
+            factor.cost(1)
+            + cost.logic(self._bits / 3)
+            + cost.registers(len(factor.distinct) + 2 * self._bits)
         )
         self.purpose = (
             f"Horner's rule: total <= total * point + coefficient. The point comes as {factor.form}."

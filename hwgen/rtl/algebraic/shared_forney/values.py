@@ -65,7 +65,7 @@ class ErrorValues(Design):
             digits = digit_sizes(field)
             quick = (x for x in digits if Spatial.least_interval(function.program, x) <= slots.pace)
             return technology.cheapest(
-                Spatial(function, digit, slots.pace, purpose, lean=technology.is_lean) for digit in quick
+                Spatial(function, digit, slots.pace, purpose, technology) for digit in quick
             )
 
         self._pipeline = pipeline = Pipeline()

@@ -27,7 +27,7 @@ def cheapest_layout(
     program = function.program
     purpose = f"Computes {', '.join(function.outputs)} from {', '.join(function.inputs)}."
     layouts: list[Stage] = [
-        Spatial(function, digit, max(least, interval), purpose, lean=technology.is_lean)
+        Spatial(function, digit, max(least, interval), purpose, technology)
         for digit in digit_sizes(program.field)
         if (interval := Spatial.least_interval(program, digit)) <= cycles
     ]

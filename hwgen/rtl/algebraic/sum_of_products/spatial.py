@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -23,9 +23,10 @@ from hwgen.rtl.base.logic import HIGH, gate, register, resize, split, wire
 from hwgen.rtl.base.notes import section, signal
 from hwgen.rtl.base.timing import Timer
 from hwgen.rtl.cost import FREE, LUT_INPUTS, Cost
-from hwgen.rtl.gf.inverter import inverter
+from hwgen.rtl.gf.inverter import divisor_table, inverter
 from hwgen.rtl.gf.linear import apply, scaling
 from hwgen.rtl.gf.multiplier import Mastrovito, digit_clocks, horner_step
+from hwgen.rtl.technology import FPGA, Technology
 
 
 class Spatial(Stage):
@@ -35,12 +36,13 @@ class Spatial(Stage):
     products with a common factor share the register that serialises it. A value that must outlive
     the arrival of the next word moves to another register, so any depth keeps up with any `interval`.
 
-    The inputs must hold still for `interval` clocks. Latency: m / `digit` + 1 clocks a level, or 1 if it is
-    `lean` and `digit` is m. Throughput: a word in that many clocks, or every clock if `digit` is m.
+    The inputs must hold still for `interval` clocks. Latency: m / `digit` + 1 clocks a level, or 1 where the
+    technology is lean and `digit` is m.
+    Throughput: a word in that many clocks, or every clock if `digit` is m.
     """
 
     def __init__(
-        self, function: Function, digit: int, interval: int, purpose: str, *, lean: bool = False
+        self, function: Function, digit: int, interval: int, purpose: str, technology: Technology = FPGA
     ) -> None:
         program, field = function.program, function.program.field
         self.function, self.digit, self.interval = function, digit, interval
@@ -48,7 +50,7 @@ class Spatial(Stage):
             dict.fromkeys(each, field.m) for each in (function.inputs, function.outputs)
         )
         self.serial = digit < field.m
-        self.period = 1 if lean and not self.serial else digit_clocks(field, digit) + 1
+        self.period = 1 if technology.is_lean and not self.serial else digit_clocks(field, digit) + 1
         self.inverter = inverter(field, lean=self.period == 1)
         self.levels: list[int] = []
         for node in program.nodes:
@@ -56,6 +58,9 @@ class Spatial(Stage):
         self.latency = self.period * max(map(self.level, program.outputs), default=0)
         products = [node.operands for node in program.nodes if node.operation == "product"]
         self._uses = Counter(factor for factors in products for factor in factors)
+        self.table = divisor_table(field) if technology.has_wide_ram and not self.serial else None
+        self.divisors = _divisors(program) if self.table else set()
+        """The inverses that come from that table."""
         self.cost = self._operator_cost() + self._holding_cost()
         self.purpose = purpose
         if products:
@@ -80,7 +85,9 @@ class Spatial(Stage):
     def _operator_cost(self) -> Cost:
         program, field = self.function.program, self.function.program.field
         total = _sums_cost(program).then(cost.multiplier(field, self.digit) * program.count("product"))
-        total += self.inverter.cost * program.count("inverse")
+        total += self.inverter.cost * (program.count("inverse") - len(self.divisors))
+        if self.table:
+            total += (self.table.cost + cost.multiples(field, 1 - field.m)) * len(self.divisors)
         serialised = set()
         for node in program.nodes:
             if node.operation == "select":
@@ -146,7 +153,12 @@ class _Layout:
             section(self._m, f"Level {level}: its results are ready {due} clocks after the start.")
             for j in by_level[level]:
                 node = program.nodes[j]
-                value = steps[node.operation](self._names[alone(j)], due, *node.operands)
+                step = (
+                    partial(self._inverse, is_divisor=True)
+                    if alone(j) in design.divisors
+                    else steps[node.operation]
+                )
+                value = step(self._names[alone(j)], due, *node.operands)
                 self._copies[alone(j)] = [_Copy(value, due, due)]
         section(self._m, "The results.")
         outputs = zip(design.outputs, program.outputs, strict=True)
@@ -156,6 +168,12 @@ class _Layout:
     def _product(self, name: str, due: int, a: Sum, b: Sum) -> Value:
         m, field, begin = self._m, self._field, due - self._design.period
         a, b = self._design.serial_last(a, b)
+        if a in self._design.divisors:
+            a, b = b, a
+        if (table := self._design.table) and b in self._design.divisors:
+            factor = wire(m, table.factor.spread(self._value(b, due - 1)), f"{self._names[b]}_multiples")
+            quotient = table.factor.products(m, {name: (factor, self._value(a, due - 1))})
+            return register(m, quotient, name, f"{self._names[a]} * {self._names[b]}")
         if not self._design.serial:
             factors = {"a": self._value(a, due - 1), "b": self._value(b, due - 1)}
             product = place(m, f"multiplier{next(self._instances)}", self._multiplier, **factors).o
@@ -178,8 +196,8 @@ class _Layout:
             rings.append(_Copy(ring[-design.digit :], begin + 1, begin + design.interval))
         return rings[-1].signal
 
-    def _inverse(self, name: str, due: int, a: Sum) -> Value:
-        design = self._design.inverter
+    def _inverse(self, name: str, due: int, a: Sum, *, is_divisor: bool = False) -> Value:
+        design = self._design.table if is_divisor and self._design.table else self._design.inverter
         operand = self._value(a, due - design.latency)
         block = place(self._m, f"inverter{next(self._instances)}", design, a=operand)
         return wire(self._m, block.o, name)
@@ -231,6 +249,15 @@ class _Layout:
         else:
             total = apply(self._m, _matrix(field, operand), values, name, text)
         self._copies[operand] = [_Copy(total, born, born)]
+
+
+def _divisors(program: Program) -> set[Sum]:
+    """The inverses whose only use is as one factor of one product, whose other factor is not such."""
+    operands = [*(each for node in program.nodes for each in node.operands), *program.outputs]
+    uses = Counter(j for operand in operands for j in operand.nodes)
+    lone = {alone(j) for j, node in enumerate(program.nodes) if node.operation == "inverse" and uses[j] == 1}
+    products = (lone.intersection(node.operands) for node in program.nodes if node.operation == "product")
+    return set().union(*(each for each in products if len(each) == 1))
 
 
 def _matrix(field: Field, operand: Sum) -> Array:
