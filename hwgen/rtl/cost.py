@@ -53,6 +53,8 @@ MERGED_BIT = 0.5
 """An error bit's share of the OR over one more information set."""
 SQUARED_BIT = 0.2
 """What a bit of a streamed load adds when a squarer follows it."""
+ADDED_TERM = 2
+"""A term's share of the clears and enables, where a search loads it by adding."""
 RANK_SYNDROMES = 4
 """A rank of registers across a direct decoder holds about so many times the syndrome's bits."""
 MODE = 3

@@ -90,6 +90,9 @@ class AlgebraicDecoder(Datapath):
     In a `hurry`, the solvers take so many clocks fewer than the budget.
     """
 
+    excess = 0
+    """The beats by which its buffer outgrows a block RAM of half the size."""
+
     def __init__(self, recipe: Recipe, options: Options, cycles: int, hurry: int = 0) -> None:
         code, self._blocks = recipe.code, _streaming(recipe, options)
         self.recipe, self.summary, self.context = recipe, recipe.summary, self._blocks.context
@@ -119,23 +122,25 @@ class AlgebraicDecoder(Datapath):
         self.purpose = f"The decoder without its bus: {self.summary}."
         self.purpose += f" The {self.noun} waits in a buffer meanwhile." * (not self._errors_only)
 
-    @property
-    def excess(self) -> int:
-        """The beats by which the buffer outgrows a RAM of half its size."""
-        buffer = self.pipeline.designs.get("buffer")
-        return buffer.excess if isinstance(buffer, Fifo) else 0
+    def _buffer(self) -> Design:
+        """One in block RAM is read by the search's own strobe, which spares it two counters."""
+        frame, found = self.taken, self.pipeline.end("search")
+        if frame.variable:
+            return Queue(frame.beats + found, frame.beat_bits)
+        buffer = cheapest_buffer(frame, found, self.interval, self._technology)
+        if not isinstance(buffer, Fifo):
+            return buffer
+        self.excess = buffer.beats_held - (1 << buffer.beats_held.bit_length() - 1) + 1
+        is_in_time = self._blocks.search.latency > Queue.latency
+        return Queue(buffer.beats_held - 1, frame.beat_bits, block=True) if is_in_time else buffer
 
     def _plan_correction(self, *, keep: bool) -> None:
         frame, pipeline, blocks, code = self.taken, self.pipeline, self._blocks, self.recipe.code
         pipeline.add("search", blocks.search, self.solving.last)
         if self._errors_only:
             self.clean_after = blocks.intake.clean_after
-        elif frame.variable:
-            pipeline.add("buffer", Queue(frame.beats + pipeline.end("search"), frame.beat_bits))
         else:
-            pipeline.add(
-                "buffer", cheapest_buffer(frame, pipeline.end("search"), self.interval, self._technology)
-            )
+            pipeline.add("buffer", self._buffer())
         pipeline.add("correction", blocks.correction, "search", *["buffer"] * ("buffer" in pipeline))
         self.count_bits = bits = blocks.correction.count_bits
         cuts = self.given != frame and code.message_leads
@@ -189,8 +194,8 @@ class AlgebraicDecoder(Datapath):
         received = Const(0, frame.beat_bits)
         if not frame.variable:
             timer.know(pipeline.end("search") + frame.beats - 1, search.o.last)
-        if "buffer" in pipeline and frame.variable:
-            lead = self._blocks.search.latency - 1 - pipeline.designs["buffer"].latency
+        if isinstance(pipeline.designs.get("buffer"), Queue):
+            lead = self._blocks.search.latency - 1 - Queue.latency
             read = taps(m, search.searching, lead, "searching")[-1]
             received = pipeline.place(m, "buffer", write=io.i.valid, i=io.i.data, read=read).o
         elif "buffer" in pipeline:

@@ -136,7 +136,6 @@ class Fifo(Buffer):
         super().__init__(frame, latency, interval, "It is a FIFO in block RAM.")
         self.beats_held = min(frame.beats + latency, frame.beats * (latency // interval + 2))
         self._address_bits = self.beats_held.bit_length()
-        self.excess = self.beats_held - (2**self._address_bits // 2 - 1)
         self.cost = cost.control(5) + cost.counter(frame.beats) + cost.counter(latency)
         self.cost += cost.block_ram(2**self._address_bits, frame.beat_bits)
         self.cost += cost.registers(frame.beat_bits + 2 * self._address_bits)

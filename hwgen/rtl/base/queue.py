@@ -38,9 +38,9 @@ class Queue(Design):
     latency = 2
     latency_from = "from read"
 
-    def __init__(self, entries: int, bits: int) -> None:
+    def __init__(self, entries: int, bits: int, *, block: bool = False) -> None:
         self._depth, self._bits = _depth(entries), bits
-        self._block = self._depth * bits > LUT_RAM_BITS
+        self._block = block or self._depth * bits > LUT_RAM_BITS
         self.cost = cost.block_ram(self._depth, bits) if self._block else _in_luts(self._depth, bits)
         self.cost += cost.counter(self._depth) * 2 + cost.registers(bits * self.latency)
         self.purpose = f"A FIFO in {'block' if self._block else 'LUT'} RAM."

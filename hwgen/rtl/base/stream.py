@@ -153,7 +153,7 @@ class Datapath(Design):
     beats after the last. It sends none in the first clock after a reset.
     `erased` marks erasures, and `i_context` holds from each beat to the next.
     `o_context` goes with every beat out, and `failed` and `count` with the last. `latency` counts from
-    the first beat in to the first beat out, and `o` comes straight from registers.
+    the first beat in to the first beat out, and each bit of `o` comes from a register, or from a gate on two.
 
     With a variable length, `taken` and `given` are the longest frames, and the shell keeps them apart as its
     `Pace` says. `i_context` then holds only with a beat. A malformed frame has any number of beats up to the

@@ -121,7 +121,11 @@ class AddedSteps(Steps):
             cost.xors(self._scaling(x, self._first)) + cost.xors(self._scaling(x, frame.width), 1)
             for x in exponents
         )
-        self.cost = sum(each, FREE) + cost.registers(3 * field.m * len(exponents))
+        self.cost = (
+            sum(each, FREE)
+            + cost.logic(len(exponents) * cost.ADDED_TERM)
+            + cost.registers(3 * field.m * len(exponents))
+        )
         self.cost += (cost.control(2) + cost.registers(3 * field.m)) * (frame.width * self.rotates)
 
     def build(self, m: Module, name: str, loading: Sequence[Value], coefficients: Value) -> Term:
