@@ -214,7 +214,39 @@ def random_command(seed):
     options = _wire(rng, code, decoder != _ERASURES and "--modes" not in name)
     options += _plain(rng) if is_plain else _stream(rng, code, is_variable)
     options += _some(rng, {"--on-failure flag": 0.4, f"--only {rng.choice(['decoder', 'encoder'])}": 0.06})
-    return " ".join(filter(None, [name, decoder, *options]))
+    return " ".join(filter(None, [name, decoder, *options, *_target(rng)]))
+
+
+def _target(rng):
+    return _some(rng, {f"--target {rng.choice(['ice40', 'xilinx', 'asic', 'asic'])}": 0.5})
+
+
+def random_shared_command(seed):
+    """A Reed-Solomon decoder whose lanes share their Forney unit."""
+    rng = Random(f"shared {seed}")
+    q, erasures = rng.choice([8, 16, 32, 64, 256, 1024]), rng.random() < 0.35
+    n = rng.choice([min(q - 1, 63), rng.randint(5, min(q - 1, 60))])
+    checks = rng.randint(1, min(n - 1, 9)) if erasures else 2 * rng.randint(1, min((n - 1) // 2, 7))
+    first = rng.choice([0, 1, rng.randrange(q - 1)])
+    name = (
+        f"rs --q {q} --n {n} --k {n - checks} --first-root {first} --root-step {rng.choice([1, 1, 2, q - 2])}"
+    )
+    width = rng.choice([1, rng.randint(2, 9), rng.randint(1, n), n])
+    least = max(-(-n // min(width, n)), checks if erasures else checks // 2)
+    chances = {
+        f"--cycles {least + rng.choice([0, 0, 0, 1, 3, 10, 150])}": 1,
+        "--erasures": erasures,
+        f"--mask {rng.getrandbits(n * (q.bit_length() - 1)):#x}": 0.3,
+        f"--to-wire-basis {_listed(q - 1 >> j for j in range(q.bit_length() - 1))}": 0.3,
+        "--output message": 0.4,
+        "--on-failure flag": 0.4,
+        "--framing tlast": 0.4,
+        "--bus bytes": 0.2,
+        f"--reset {rng.choice(['sync-low', 'async-low'])}": 0.4,
+        f"--id-bits {rng.randint(1, 6)}": 0.5,
+    }
+    options = [f"--width {min(width, n)}", *_some(rng, chances), *_target(rng)]
+    return " ".join([name, "--forney shared --only decoder", *options])
 
 
 def _golay_or_qr(rng):
@@ -235,4 +267,6 @@ def random_trials_command(seed):
     options += _wire(rng, code, is_soft and "--modes" not in name)
     options += _stream(rng, code, is_variable, 2**chase if is_soft else 2)
     options += _some(rng, {"--on-failure flag": 0.4})
-    return " ".join([name, *decoder.removesuffix("--erasures").split(), *options, "--only decoder"])
+    return " ".join(
+        [name, *decoder.removesuffix("--erasures").split(), *options, "--only decoder", *_target(rng)]
+    )

@@ -22,7 +22,7 @@ PAGE = (Path(__file__).parents[1] / "docs" / "api.md").read_text("utf-8")
 CALLS = {
     "GF": "order poly=",
     "Options": "* arch= form= width= cycles= first_lane= erasures= soft= chase= on_failure= output= framing= "
-    "reset= bus= id_bits= only= interface= stages= encoder_stages= encoder_output= target=",
+    "reset= bus= id_bits= only= interface= stages= encoder_stages= encoder_output= forney= target=",
     "curve": "code p= * words= channel= seed= executor= burst= length= mode= ebn0= soft= chase= scale= ml=",
     "decode": "code words erased= method= form= time_limit= mode=",
     "decode_soft": "code values * soft chase method= form= time_limit= mode=",

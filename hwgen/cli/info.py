@@ -208,6 +208,10 @@ def _stages(flag: str, part: Decoder | Encoder) -> Iterator[str]:
         yield figures + "  (chosen)" * (stages == part.latency)
 
 
+def _storage(decoder: Decoder) -> tuple[int, int]:
+    return round(decoder.design.cost.flip_flops), decoder.design.cost.ram_bits
+
+
 def _form(options: Options) -> str:
     return "-" if options.form == "auto" else options.form
 
@@ -225,12 +229,11 @@ def _stream_hardware(code: Code, options: Options) -> Iterator[str]:
             raise
         yield f"none: {refusal}"
         return
-    row = "{:<9}{:<10}{:>5}{:>16}{:>9}{:>16}".format
-    yield row("arch", "form", "width", f"clocks a {code.frames.noun}", "latency", "LUTs, estimated")
+    row = "{:<9}{:<10}{:>5}{:>16}{:>9}{:>17}{:>12}{:>10}".format
+    pace = f"clocks a {code.frames.noun}"
+    yield row("arch", "form", "width", pace, "latency", "LUTs, estimated", "flip-flops", "RAM bits")
     for design in designs:
-        chosen = design.options
-        figures = row(
-            chosen.arch, _form(chosen), chosen.width, design.cycles_per_word, design.latency, design.estimate
-        )
+        chosen, timing = design.options, (design.cycles_per_word, design.latency)
+        figures = row(chosen.arch, _form(chosen), chosen.width, *timing, design.estimate, *_storage(design))
         yield figures + "  (chosen)" * (design is designs[0])
     yield from designs[0].describe()

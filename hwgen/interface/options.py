@@ -160,6 +160,14 @@ class Options:
         stated_as="output",
         **_STREAM,
     )
+    forney: str = _option(
+        "auto",
+        "where errors get their values: in each lane, or in one unit",
+        "auto",
+        "lanes",
+        "shared",
+        **_STREAM,
+    )
     target: str = _option("ecp5", "the technology that the design is to suit", *TARGETS)
 
     def __post_init__(self) -> None:

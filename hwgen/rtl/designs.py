@@ -201,9 +201,10 @@ def _stream_decoders(code: Code, options: Options) -> list[StreamShell]:
 
 
 def _reasonable_luts(code: Code, options: Options, smallest: StreamShell) -> float:
-    """Permuted covers and trials are small by being slow, so any other design makes a better yardstick."""
-    if smallest.options.arch == "trap" or has_trials(code, options):
-        smallest = next(iter(_within(code, options, [], worth=0, trials=False)(_SLOWEST)), smallest)
+    """Permuted covers, trials and a shared Forney unit are small by being slow, and make a poor yardstick."""
+    if smallest.options.arch == "trap" or has_trials(code, options) or smallest.datapath.takes_stalls:
+        others = _within(code, replace(options, forney="lanes"), [], worth=0, trials=False)
+        smallest = next(iter(others(_SLOWEST)), smallest)
     return min(max(REASONABLE_LUTS, REASONABLE_FACTOR * smallest.datapath.cost.luts), MAX_LUTS)
 
 
@@ -221,7 +222,7 @@ def _behind_the_shell(code: Code) -> Code:
 def _wanted(code: Code, options: Options) -> tuple[str, ...]:
     if options.arch != "auto":
         return (options.arch,)
-    if options.erasures or options.form != "auto":
+    if options.erasures or options.form != "auto" or options.forney == "shared":
         return ("locator" if options.form == "groebner" else "ifbma",)
     return architectures(code)
 
@@ -246,7 +247,8 @@ def _families(
             except LimitError as refusal:
                 refusals.insert(0, refusal)  # the last form is the surest, so its reason is the one to give
             else:
-                yield _Family(arch, recipe.form, partial(cheapest_algebraic, recipe, options))
+                if options.forney != "shared":
+                    yield _Family(arch, recipe.form, partial(cheapest_algebraic, recipe, options))
                 for equation in arrays_for_sharing(recipe, options):
                     yield _Family(arch, recipe.form, partial(SharedForneyDecoder, recipe, equation, options))
 

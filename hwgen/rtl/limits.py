@@ -20,6 +20,7 @@ from hwgen.interface.bus import Bus
 from hwgen.interface.options import Options, is_plain
 from hwgen.interface.ports import INDEX_BITS
 from hwgen.model.chase import check_soft
+from hwgen.rtl.algebraic.shared_forney.datapath import obstacle
 from hwgen.rtl.direct.choice import MAX_WORD_BITS, direct_limit, fits_direct_decoder, has_direct_decoder
 from hwgen.rtl.direct.serial import fits_serial_decoder, has_serial_decoder
 
@@ -277,6 +278,8 @@ def check_decoder(code: Code, options: Options) -> None:
         )
     if options.form == "groebner" and options.arch == "ifbma":
         raise InputError("--form groebner gives the locator of a binary code: it goes with --arch locator")
+    if options.forney == "shared" and (needed := obstacle(code, options)):
+        raise InputError(f"--forney shared needs {needed}: drop it")
     if options.soft and options.chase:
         check_soft(code, options.soft, options.chase)
     if options.erasures:

@@ -6,7 +6,7 @@ network multiplies a symbol by many small powers, each linear form of it serves 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import accumulate, chain, zip_longest
 
 from hwgen._integers import ceil_div
@@ -25,43 +25,45 @@ Gates = tuple[list[list[int]], list[list[int]]]
 class Forms:
     """The forms that are worth building once, or `every` one, where the inputs are symbols of these `sizes`.
 
-    `gates` has the terms of each, and `rest` is the network that reads them. Form f is the term (inputs + f).
+    `rest` is the network that reads them, in which form f is the term (inputs + f).
     """
 
     def __init__(self, matrix: BitMatrix, sizes: Sequence[int], *, every: bool = False) -> None:
-        self.gates: list[list[int]] = []
+        self._symbols: list[dict[int, int]] = []
+        """For each symbol that has any: its forms, the shortest first, and each one's term, both as masks."""
+        self._longest = max(sizes) if every else LUT_INPUTS
         rows, is_small = list(matrix.rows), len(matrix) * len(sizes) <= _MOST_ENTRIES
         for at, bits in zip(accumulate(sizes, initial=0), sizes, strict=False):
             if not (is_small and 1 < bits <= _MOST_BITS):
                 continue
-            mask = (1 << bits) - 1 << at
-            taken = [row & mask for row in matrix.rows]
-            if every or _are_few(taken):
-                terms = self._build(set(taken), matrix.inputs, bits if every else LUT_INPUTS)
-                rows = [row ^ form ^ terms[form] for row, form in zip(rows, taken, strict=True)]
-        self.rest = BitMatrix(rows, matrix.inputs + len(self.gates))
+            taken = [row & (1 << bits) - 1 << at for row in matrix.rows]
+            forms = [form for form in set(taken) if form.bit_count() > 1]
+            if every or _are_few(len(forms), taken):
+                forms.sort(key=lambda form: (form.bit_count(), form))
+                terms = {form: 1 << j for j, form in enumerate(forms, matrix.inputs + len(self))}
+                self._symbols.append(terms)
+                rows = [row ^ form ^ terms.get(form, form) for row, form in zip(rows, taken, strict=True)]
+        self.rest = BitMatrix(rows, matrix.inputs + len(self))
 
-    def cost(self, extra_inputs: int = 0) -> Cost:
-        gates = sum((cost.reduction(len(each)) for each in self.gates), cost.FREE)
-        return gates.then(self.rest.xors(extra_inputs))
+    def __len__(self) -> int:
+        return sum(map(len, self._symbols))
+
+    @property
+    def cost(self) -> Cost:
+        return cost.logic(len(self)).then(self.rest.xors())
+
+    def gates(self) -> list[list[int]]:
+        """The terms of each form. One that is too long for a LUT starts from the nearest that is not."""
+        gates = []
+        for terms in self._symbols:
+            short = [form for form in terms if form.bit_count() <= self._longest]
+            for form in terms:
+                others = (form ^ each | terms[each] for each in short if form.bit_count() > self._longest)
+                gates.append(members(min((form, *others), key=int.bit_count)))
+        return gates
 
     def unshared(self) -> Gates:
-        return self.gates, list(map(members, self.rest.rows))
-
-    def _build(self, forms: Iterable[int], inputs: int, most: int) -> dict[int, int]:
-        """Each form's term, as a mask. One of over `most` bits starts from the nearest that is not."""
-        terms, short = {0: 0}, list[int]()
-        for form in sorted(forms, key=lambda each: (each.bit_count(), each)):
-            if form.bit_count() <= 1:
-                terms[form] = form
-                continue
-            terms[form], gate = 1 << inputs + len(self.gates), form
-            if form.bit_count() <= most:
-                short.append(form)
-            else:
-                gate = min((form, *(form ^ each | terms[each] for each in short)), key=int.bit_count)
-            self.gates.append(members(gate))
-        return terms
+        return self.gates(), list(map(members, self.rest.rows))
 
 
 def shared_gates(matrix: BitMatrix, sizes: Sequence[int], lut_inputs: int, more: Sequence[int]) -> Gates:
@@ -71,10 +73,10 @@ def shared_gates(matrix: BitMatrix, sizes: Sequence[int], lut_inputs: int, more:
     many, the other is every sum of each few inputs (the method of the Four Russians).
     """
     forms = Forms(matrix, sizes)
-    if forms.gates and forms.rest.weights.max() < 2 * LUT_INPUTS:
+    if len(forms) and forms.rest.weights.max() < 2 * LUT_INPUTS:
         return forms.unshared()
     groups, rows = share_gates(forms.rest, lut_inputs, more)
-    ways = [(forms.gates + groups, rows)]
+    ways = [(forms.gates() + groups, rows)]
     for size in range(_LEAST_PIECE, lut_inputs + 1):
         if len(matrix) >= _MANY << size and len(matrix) * matrix.inputs <= size * _MOST_ENTRIES:
             pieces = [min(size, bits - at) for bits in sizes for at in range(0, bits, size)]
@@ -88,7 +90,7 @@ def shared_gates(matrix: BitMatrix, sizes: Sequence[int], lut_inputs: int, more:
     return min(ways, key=luts)
 
 
-def _are_few(taken: Sequence[int]) -> bool:
+def _are_few(forms: int, taken: Sequence[int]) -> bool:
     """Whether each serves a few outputs, and saves them more terms than a LUT takes in."""
-    gates, outputs = sum(form.bit_count() > 1 for form in set(taken)), sum(map(bool, taken))
-    return 0 < (LUT_INPUTS - 1) * gates <= min(outputs, sum(form.bit_count() for form in taken) - outputs)
+    outputs = len(taken) - taken.count(0)
+    return 0 < (LUT_INPUTS - 1) * forms <= min(outputs, sum(map(int.bit_count, taken)) - outputs)

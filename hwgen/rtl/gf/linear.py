@@ -119,7 +119,7 @@ class PartialSums(Design):
         self.matrix, self._bits, self.purpose = matrix, bits, purpose
         self._staged, forms = technology.has_spare_flip_flops, Forms(matrix, [bits] * (matrix.inputs // bits))
         self.latency = 1 + self._staged
-        self.cost = forms.cost() + cost.registers(len(matrix) + forms.rest.inputs_read * self._staged)
+        self.cost = forms.cost + cost.registers(len(matrix) + forms.rest.inputs_read * self._staged)
 
     def ports(self) -> Ports:
         return {"i": In(self.matrix.inputs), "o": Out(len(self.matrix))}

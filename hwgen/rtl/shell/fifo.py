@@ -21,14 +21,14 @@ def output_fifo(
     """A FIFO for beats with these `fields`, if it beats a `skid` buffer and a global enable."""
     if datapath.takes_stalls or max(datapath.taken.beat_bits, datapath.given.beat_bits) < WIDE_BITS:
         return None
-    fifo = technology.cheapest(ElasticQueue(_under_way(datapath), fields, block=x) for x in (False, True))
+    fifo = technology.cheapest(ElasticQueue(under_way(datapath), fields, block=x) for x in (False, True))
     if fifo.cost.block_rams and not technology.has_fast_ram:
         return None
     frozen = technology.weigh(skid) + technology.enable * max(datapath.cost.flip_flops - _FEW_LOADS, 0)
     return fifo if technology.weigh(fifo.cost) < frozen else None
 
 
-def _under_way(datapath: Datapath) -> int:
+def under_way(datapath: Datapath) -> int:
     """The most beats that can still come out once the input stops."""
     taken, given = datapath.taken, datapath.given
     clocks = datapath.latency + _QUEUING + max(given.beats - taken.beats, 0)

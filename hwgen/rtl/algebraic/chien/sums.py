@@ -49,7 +49,7 @@ class WholeSums(Sums):
         powers = np.outer(list(terms.exponents.values()), offsets)
         factors = field.pow(gamma, powers)[..., None] * summed[:, None]  # by term, lane and polynomial
         self._matrix = products(field, factors.reshape(len(factors), -1), basis(field))
-        self.cost = Forms(self._matrix, [field.m] * len(terms.exponents)).cost()
+        self.cost = Forms(self._matrix, [field.m] * len(terms.exponents)).cost
 
     def build(self, m: Module, terms: Mapping[str, Value], names: Sequence[str], network: str) -> list[Value]:
         return apply_each(m, self._matrix, list(terms.values()), {f"{x}_sum": "" for x in names}, network)

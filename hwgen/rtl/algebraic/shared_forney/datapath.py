@@ -10,7 +10,8 @@ from amaranth import Module
 
 from hwgen._errors import LimitError
 from hwgen._plural import plural
-from hwgen.codes import CyclicCode
+from hwgen.codes import Code, CyclicCode
+from hwgen.codes.generalised import is_reed_solomon
 from hwgen.interface.options import Options
 from hwgen.rtl.algebraic.chien.forney import forney
 from hwgen.rtl.algebraic.chien.search import Search
@@ -33,17 +34,28 @@ from hwgen.rtl.technology import technology_of
 _FEWEST_LANES = 4  # with fewer, the queues cost more than the lanes' own formulas
 
 
-def arrays_for_sharing(recipe: Recipe, options: Options) -> list[KeyEquation]:
-    """The key equations with which a `SharedForneyDecoder` can follow this recipe.
+def obstacle(code: Code, options: Options) -> str | None:
+    """What a `SharedForneyDecoder` needs and lacks here. Its verdict rests on the count of roots alone."""
+    if not (isinstance(code, CyclicCode) and is_reed_solomon(code)) or code.extension:
+        return "a Reed-Solomon code that is not extended, and is sent in its own order"
+    if not code.frames.is_one_word:
+        return "frames of one word of a fixed length"
+    if (code.d - 1 if options.erasures else 2 * code.t) != code.n - code.k:
+        return "every parity symbol to serve for correction"
+    if options.output == "errors":
+        return "--output word or message"
+    if options.arch not in ("auto", "ifbma"):
+        return "--arch ifbma"
+    return None
 
-    A word must be one of a fixed length, for whose verdict the count of roots is enough. The enhanced array
-    takes no erasures, since both polynomials of Horiguchi and Koetter's formula vanish at those.
+
+def arrays_for_sharing(recipe: Recipe, options: Options) -> list[KeyEquation]:
+    """The key equations with which one may follow this recipe.
+
+    The enhanced array takes no erasures, since Horiguchi and Koetter's formula is 0/0 at those.
     """
-    code, equation = recipe.code, recipe.equation
-    if not (equation and isinstance(code, CyclicCode) and code.field.order > 2 and code.frames.is_one_word):
-        return []
-    is_in_order = options.output == "word" or (options.output == "message" and code.message_leads)
-    if code.extension or recipe.checks.zeros or not is_in_order or options.width < _FEWEST_LANES:
+    is_wanted = options.forney == "shared" or (options.forney == "auto" and options.width >= _FEWEST_LANES)
+    if not (equation := recipe.equation) or not is_wanted or obstacle(recipe.code, options):
         return []
     return [equation] if equation.erasures else [equation, replace(equation, enhanced=True)]
 
@@ -85,13 +97,13 @@ class SharedForneyDecoder(Datapath):
 
     def __init__(self, recipe: Recipe, equation: KeyEquation, options: Options, cycles: int) -> None:
         assert isinstance(recipe.code, CyclicCode)
-        code, blocks, technology = recipe.code, _streaming(recipe, options), technology_of(options)
+        code, field, most = recipe.code, recipe.code.locator_field, recipe.terms.degree
+        if most > cycles:
+            raise LimitError(f"one unit cannot give {most} errors their values in {plural(cycles, 'clock')}")
+        blocks, technology = _streaming(recipe, options), technology_of(options)
         self.recipe, self._intake, self.context = recipe, blocks.intake, blocks.context
         self.taken = frame = blocks.intake.frame
         self.given = Frame.of(code, options.width, code.k if options.output == "message" else None)
-        field, most = code.locator_field, recipe.terms.degree
-        if most > cycles:
-            raise LimitError(f"one unit cannot give {most} errors their values in {plural(cycles, 'clock')}")
         self.pipeline = pipeline = Pipeline()
         self._solving = Solving(pipeline, blocks.intake, equation, cycles, technology)
         self.interval = max(frame.beats, self._solving.spacing, most)
