@@ -39,7 +39,7 @@ class Queue(Design):
     latency_from = "from read"
 
     def __init__(self, entries: int, bits: int, *, block: bool = False) -> None:
-        self._depth, self._bits = _depth(entries), bits
+        self._depth, self._bits = ram_depth(entries), bits
         self._block = block or self._depth * bits > LUT_RAM_BITS
         self.cost = cost.block_ram(self._depth, bits) if self._block else _in_luts(self._depth, bits)
         self.cost += cost.counter(self._depth) * 2 + cost.registers(bits * self.latency)
@@ -66,7 +66,7 @@ class Records(Design):
 
     def __init__(self, entries: int, fields: Mapping[str, int]) -> None:
         self._fields, self.bits = fields, sum(fields.values())
-        self._depth = _depth(entries)
+        self._depth = ram_depth(entries)
         self.cost = _in_luts(self._depth, self.bits) + cost.counter(self._depth) * 2
 
     def ports(self) -> Ports:
@@ -90,7 +90,7 @@ class ElasticQueue(Design):
 
     def __init__(self, entries: int, fields: Mapping[str, int], *, block: bool = False) -> None:
         self._fields, self._block, self.bits = fields, block, sum(fields.values())
-        self._depth, self.latency = _depth(entries), 2 + block
+        self._depth, self.latency = ram_depth(entries), 2 + block
         self.cost = cost.block_ram(self._depth, self.bits) if block else _in_luts(self._depth, self.bits)
         self.cost += cost.counter(self._depth) * 2 + cost.control(3) + cost.registers(self.bits)
         self.purpose = f"A FIFO in {'block' if block else 'LUT'} RAM. Its oldest record waits at o."
@@ -125,7 +125,8 @@ class Replay:
         self.held = {name: register(m, value, f"{name}_held", when=begins) for name, value in fields.items()}
 
 
-def _depth(entries: int) -> int:
+def ram_depth(entries: int) -> int:
+    """That for `through_ram`, whose pointers must be long enough to be LFSRs."""
     return max(1 << (entries + 1).bit_length(), LUT_RAM_DEPTH)
 
 

@@ -15,7 +15,7 @@ from hwgen.rtl.base.block import Design, Ports, bundle, drive, place
 from hwgen.rtl.base.counter import Counter
 from hwgen.rtl.base.logic import HIGH, LOW, delay, gate, register, taps, update, wire
 from hwgen.rtl.base.notes import section, signal
-from hwgen.rtl.base.queue import ElasticQueue, through_ram
+from hwgen.rtl.base.queue import ElasticQueue, ram_depth, through_ram
 from hwgen.rtl.base.stream import Beats, Frame, in_flight
 
 _TO_LANES = 2  # clocks from a slot that is taken to its error in its lane
@@ -45,7 +45,7 @@ class Corrector(Design):
         self._slots, self._given, self._id_bits, self._keep = slots, given, id_bits, keep
         frame, self._verdict = slots.frame, {"failed": 1, "count": count_bits}
         held = in_flight(frame.beats, frame.beats + wait + self.latency, slots.interval)
-        self._depth, bits = 1 << (held + 1).bit_length(), frame.beat_bits + id_bits
+        self._depth, bits = ram_depth(held), frame.beat_bits + id_bits
         self._slot = {"last": 1, **slots.position, "value": frame.bits, **self._verdict}
         waiting = max(ceil_div(held, frame.beats) - slots.packed_words, 0)
         self._symbols = ElasticQueue(waiting * slots.count + 1, self._slot)
