@@ -9,17 +9,16 @@ from amaranth import Cat, Module, Mux, Value
 from amaranth.lib.wiring import In, Out
 
 from hwgen._integers import ceil_div
+from hwgen._plural import plural
 from hwgen.rtl import cost
+from hwgen.rtl.algebraic.shared_forney.packer import Packer
 from hwgen.rtl.algebraic.shared_forney.slots import Slots
 from hwgen.rtl.base.block import Design, Ports, bundle, drive, place
 from hwgen.rtl.base.counter import Counter
-from hwgen.rtl.base.logic import HIGH, LOW, delay, gate, register, taps, update, wire
+from hwgen.rtl.base.logic import HIGH, LOW, gate, register, update, wire
 from hwgen.rtl.base.notes import section, signal
 from hwgen.rtl.base.queue import ElasticQueue, ram_depth, through_ram
 from hwgen.rtl.base.stream import Beats, Frame, in_flight
-
-_TO_LANES = 2  # clocks from a slot that is taken to its error in its lane
-_PACKED_LANE = 2  # LUTs: to decode its number, and to clear it
 
 
 class Corrector(Design):
@@ -36,7 +35,7 @@ class Corrector(Design):
         **Slots.meanings("errors_"),
     }
 
-    latency = 9
+    latency = 9  # two queues and the packer take 2 each, and then come three registers
     latency_from = "from a word's last slot"
 
     def __init__(
@@ -46,34 +45,30 @@ class Corrector(Design):
         frame, self._verdict = slots.frame, {"failed": 1, "count": count_bits}
         held = in_flight(frame.beats, frame.beats + wait + self.latency, slots.interval)
         self._depth, bits = ram_depth(held), frame.beat_bits + id_bits
-        self._slot = {"last": 1, **slots.position, "value": frame.bits, **self._verdict}
+        self._packer = packer = Packer(slots, self._verdict)
         waiting = max(ceil_div(held, frame.beats) - slots.packed_words, 0)
-        self._symbols = ElasticQueue(waiting * slots.count + 1, self._slot)
+        self._symbols = ElasticQueue(waiting * slots.count + 1, packer.slot)
         packed = {"beat": slots.position["beat"], "errors": frame.beat_bits}
         self._beats = ElasticQueue(slots.packed_words * slots.beats_in_error, packed)
         self._verdicts = ElasticQueue(slots.packed_words, self._verdict)
-        self.cost = (
-            self._symbols.cost + self._beats.cost + self._verdicts.cost + cost.block_ram(self._depth, bits)
-        )
+        self.cost = self._symbols.cost + packer.cost + self._beats.cost + self._verdicts.cost
+        self.cost += cost.block_ram(self._depth, bits)
         self.cost += cost.counter(self._depth) * 2 + cost.counter(slots.numbers) + cost.counter(frame.beats)
-        self.cost += cost.logic(frame.beat_bits + _PACKED_LANE * frame.width) + cost.control(12)
-        self.cost += cost.registers(3 * frame.beat_bits + 2 * bits + frame.width + 2 * self._symbols.bits)
+        self.cost += cost.logic(frame.beat_bits) + cost.control(8)
+        self.cost += cost.registers(2 * (frame.beat_bits + bits))
         self.purpose = "Keeps each word until its errors are known and the output is ready, and corrects it."
         self.purpose += " A word that failed leaves as it was received." * keep
         self.purpose += " Only its message leaves." * (given != frame)
 
     def ports(self) -> Ports:
         taken = {"i": In(self._slots.frame.signature()), "i_id": In(self._id_bits)}
-        taken |= {"errors": In(bundle({"valid": 1, **self._slot})), "ready": In(1)}
+        taken |= {"errors": In(bundle({"valid": 1, **self._packer.slot})), "ready": In(1)}
         given = {"o": Out(self._given.signature()), "o_id": Out(self._id_bits)}
         return taken | given | {name: Out(bits) for name, bits in self._verdict.items()}
 
     def build(self, m: Module, io: Any) -> None:
-        frame, given, has_left = (
-            self._slots.frame,
-            self._given,
-            signal(1, "has_left", "a word's last beat is read"),
-        )
+        frame, given = self._slots.frame, self._given
+        has_left = signal(1, "has_left", "a word's last beat is read")
         beats, verdicts = self._pack(m, io, has_left)
 
         section(m, "A word is read when its verdict is there, and a beat's errors when its number comes up.")
@@ -84,9 +79,8 @@ class Corrector(Design):
         m.d.comb += has_left.eq(reads & beat.last)
         drive(m, beats, ready=reads & is_hit)
         drive(m, verdicts, ready=has_left)
-        stored, _ = through_ram(
-            m, self._depth, io.i.valid, Cat(io.i.data, io.i_id), reads, block=True, enable=advance
-        )
+        entry = Cat(io.i.data, io.i_id)
+        stored, _ = through_ram(m, self._depth, io.i.valid, entry, reads, block=True, enable=advance)
 
         def moved(value: Value, name: str, reset: int | None = None) -> Value:
             return register(m, value, name, when=advance, reset=reset)
@@ -112,37 +106,14 @@ class Corrector(Design):
 
     def _pack(self, m: Module, io: Any, has_left: Value) -> tuple[Any, Any]:
         """The queues of beats of errors, and of the verdicts of the words that they complete."""
-        frame, words = self._slots.frame, self._slots.packed_words
-        section(m, f"The slots wait while {words} words are packed and have not left.")
+        words = self._slots.packed_words
+        section(m, f"The slots wait while the errors of {plural(words, 'word')} are packed and unsent.")
         symbols = place(m, "symbols", self._symbols, write=io.errors.valid, i=io.errors)
         packed = signal(words, "packed", "a bit for each such word", reset=0)
         takes = wire(m, symbols.valid & ~packed[-1], "takes")
         ends = wire(m, takes & symbols.o.last, "takes_last")
         update(m, packed, Mux(ends, Cat(HIGH, packed[:-1]), packed[1:]), when=ends ^ has_left)
         drive(m, symbols, ready=takes)
-
-        section(m, "Each error goes to its lane. The first of a beat clears the others.")
-        found = wire(m, takes & symbols.o.found, "found")
-        hits = register(m, gate(found, Cat(symbols.o.lane == at for at in range(frame.width))), "hits")
-        value, fresh = (
-            register(m, symbols.o.value, "value"),
-            signal(1, "fresh", "no beat is under way", reset=1),
-        )
-        update(
-            m,
-            fresh,
-            register(m, symbols.o.ends_beat, "ends_beat"),
-            when=register(m, found, "was_found", reset=0),
-        )
-        lanes = [signal(frame.bits, f"lane{at}") for at in range(frame.width)]
-        for lane, hit in zip(lanes, hits, strict=True):
-            update(m, lane, value, when=hit, clear=fresh & ~hit)
-
-        late = {
-            name: delay(m, getattr(symbols.o, name), _TO_LANES, name) for name in ("beat", *self._verdict)
-        }
-        whole = taps(m, found & symbols.o.ends_beat, _TO_LANES, "beat_ends")[-1]
-        beats = place(m, "beats", self._beats, write=whole, i=late | {"errors": Cat(lanes)})
-        return beats, place(
-            m, "verdicts", self._verdicts, write=taps(m, ends, _TO_LANES, "word_ends")[-1], i=late
-        )
+        packer = place(m, "packer", self._packer, valid=takes, i=symbols.o)
+        beats = place(m, "beats", self._beats, write=packer.beat_ends, i=packer.o)
+        return beats, place(m, "verdicts", self._verdicts, write=packer.word_ends, i=packer.o)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 from itertools import product
 
-from hwgen.programs.program import ONE, Builder, Sum
+from hwgen.programs.program import ONE, Builder
 from hwgen.rtl.algebraic.ifbma.key_equation import KeyEquation
 from hwgen.rtl.algebraic.sum_of_products.computation import Computation, Function, Values
 
@@ -55,8 +55,7 @@ class ErrorFormula:
         powers = [builder.square(values["x"], at) for at in _ones(exponent)]
         (above if exponent > 0 else below).extend(powers)
         numerator, denominator = (reduce(builder.mul, each, ONE) for each in (above, below))
-        error: Sum = builder.mul(numerator, builder.inverse(denominator))
-        return {"error": error}
+        return {"error": builder.mul(numerator, builder.inverse(denominator))}
 
     @cached_property
     def _zeros(self) -> tuple[int, ...]:

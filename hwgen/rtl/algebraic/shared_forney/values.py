@@ -53,10 +53,8 @@ class ErrorValues(Design):
         self._code, self._formula, self.slots, self._step = recipe.code, formula, slots, step
         field, checks, self.interval = formula.equation.field, recipe.checks, slots.clocks
         verdict = Verdict(checks, 0)
-        tally, self.count_bits = (
-            Tally(Frame(slots.interval + 1, 1, 1), verdict.count_bits),
-            verdict.count_bits,
-        )
+        self.count_bits = verdict.count_bits
+        tally = Tally(Frame(slots.interval + 1, 1, 1), self.count_bits)  # to it, each clock is a beat
         self._polynomials = {"evaluator": formula.evaluator, "derivative": formula.derivative}
         coefficients = [name for each in self._polynomials.values() for name in each if name]
         self.solved = dict.fromkeys((*coefficients, *formula.factors), field.m) | formula.equation.verdict
@@ -70,9 +68,7 @@ class ErrorValues(Design):
 
         self._pipeline = pipeline = Pipeline()
         pipeline.add("factors", 1)
-        pipeline.add(
-            "point", layout(_point(field), "A root x from its beat and its lane, and x^2."), "factors"
-        )
+        pipeline.add("point", layout(_point(field), "A root x, from its beat and lane; and x^2."), "factors")
         for name, names in self._polynomials.items():
             pipeline.add(name, cheapest_horner(field, names, slots, technology), "point")
         pipeline.add("operands", 1, *self._polynomials)
@@ -83,9 +79,8 @@ class ErrorValues(Design):
         self.latency = pipeline.latency
         self._positions = delay_line(sum(slots.position.values()), pipeline.end("formula"))
         self._points = delay_line(field.m, pipeline.start("operands") - pipeline.end("point"))
-        self.cost = (
-            pipeline.cost + self._positions.cost + self._points.cost * ("x" in formula.function.inputs)
-        )
+        self.cost = pipeline.cost + self._positions.cost
+        self.cost += self._points.cost * ("x" in formula.function.inputs)
         self.cost += cost.truth_table(slots.position["lane"]) * field.m
         self.cost += hold_cost(field.m * (1 + len(formula.factors)), self.latency, slots.interval)
         self.cost += cost.registers(sum(self.solved.values()) + 2 * self.latency + 12 * field.m)
