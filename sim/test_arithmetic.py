@@ -3,10 +3,13 @@
 from random import Random
 
 import pytest
+from amaranth.lib.wiring import In, Out
 from timeline import Timeline
 
 from hwgen import GF
 from hwgen.rtl import ConstantMultiplier, Inverter, Multiplier, Squarer
+from hwgen.rtl.base.block import Design
+from hwgen.rtl.gf.factor import Factor, ToeplitzFactor
 
 
 def times(field, a, b):
@@ -58,3 +61,26 @@ def test_squarer(play, field, count):
 def test_inverter(play, field):
     cases = (({"a": a}, power(field, a, field.order - 2)) for a in elements(field, 256))
     play(inverter := Inverter(field), one_a_clock(cases, inverter.latency))
+
+
+class TwoProducts(Design):
+    purpose = "o = a * b + c * d, with a and c prepared as shared factors."
+
+    def __init__(self, factor):
+        self.factor = factor
+
+    def ports(self):
+        return dict.fromkeys("abcd", In(self.factor.field.m)) | {"o": Out(self.factor.field.m)}
+
+    def build(self, m, io):
+        a, c = self.factor.prepared(m, io.a, "a"), self.factor.prepared(m, io.c, "c")
+        m.d.comb += io.o.eq(self.factor.products(m, {"b": (a, io.b), "d": (c, io.d)}))
+
+
+@pytest.mark.parametrize("kind", [Factor, ToeplitzFactor])
+@pytest.mark.parametrize("field", [GF(64), GF(256), GF(256, 0x187), GF(1024), GF(4096)], ids=str)
+def test_products_of_shared_factors(play, kind, field):
+    rng = Random(field.poly)
+    drawn = [[rng.randrange(field.order) for _ in "abcd"] for _ in range(200)]
+    cases = ((dict(zip("abcd", x, strict=True)), times(field, *x[:2]) ^ times(field, *x[2:])) for x in drawn)
+    play(TwoProducts(kind(field)), one_a_clock(cases))

@@ -5,7 +5,7 @@ import pytest
 from timeline import Timeline, beats
 
 from hwgen.rtl.algebraic.release import Release
-from hwgen.rtl.base.buffer import Fifo, GaplessLine, WholeWords, cheapest_buffer
+from hwgen.rtl.base.buffer import Fifo, GaplessLine, Tapped, WholeWords, cheapest_buffer
 from hwgen.rtl.base.delay_line import delay_line
 from hwgen.rtl.base.stream import Frame
 
@@ -34,6 +34,15 @@ def test_delay_line(play, bits, latency):
 def test_word_buffer_closes_the_gaps(play, bits, length, latency, interval, kind):
     block = cheapest_buffer(Frame(length, 1, bits), latency, interval)
     assert isinstance(block, kind)
+    closes_the_gaps(play, block, bits, length, latency, interval)
+
+
+@pytest.mark.parametrize(("bits", "length"), [(1, 31), (3, 8), (2, 5)])
+def test_a_tapped_shift_register_closes_the_gaps(play, bits, length):
+    closes_the_gaps(play, Tapped(Frame(length, 1, bits)), bits, length, 1, length)
+
+
+def closes_the_gaps(play, block, bits, length, latency, interval):
     timeline, rng, start = Timeline("i_valid", "i_last"), np.random.default_rng(0), 0
     for number, word in enumerate(rng.integers(2**bits, size=(12, length))):
         end = timeline.send(start, [{"i_data": beat} for beat in word], number % 6 > 3 and rng)

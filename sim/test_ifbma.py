@@ -50,7 +50,14 @@ def judge(equation, outputs, errata):
     assert {x for x in range(1, FIELD.order) if not evaluate(locator, FIELD.inv(x))} == errata.keys()
     for x, value in errata.items() if evaluator else ():
         root, odd = FIELD.inv(x), [each * (j % 2) for j, each in enumerate(locator)]
-        scaled = FIELD.mul(evaluate(evaluator, root), FIELD.pow(root, equation.syndromes + 1))
+        if equation.enhanced:  # Horiguchi and Koetter's, which is gamma * lambda0 / x over B
+            *correction, gamma = evaluator
+            at_root = FIELD.div(
+                FIELD.mul(gamma, locator[0]), FIELD.mul(root, evaluate([0, *correction], root))
+            )
+        else:
+            at_root = evaluate(evaluator, root)
+        scaled = FIELD.mul(at_root, FIELD.pow(root, equation.syndromes + 1))
         assert scaled == FIELD.mul(value, evaluate(odd, root))
 
 
@@ -91,11 +98,16 @@ async def solves(dut):
         (4, "head_start", 6, 5, None, 1),
         (5, "erasures", 3, 3, 1, 1),
         (4, "erasures", 9, 5, None, 1),
+        (6, None, 9, 5, 1, 1),
+        (6, "enhanced", 6, 5, None, 2),
+        (6, "enhanced", 2, 2, 0, 1),
+        (8, "enhanced head_start", 8, 5, 1, 1),
+        (8, "enhanced head_start", 3, 5, 1, 1),
     ],
 )
 def test_ifbma(bench, syndromes, kind, cells, digit, rest, copies):
     """`rest` is that of a streamed load, or None for a parallel one."""
-    fields = {"names": [f"s{j + 1}" for j in range(syndromes)]} | ({kind: True} if kind else {})
+    fields = {"names": [f"s{j + 1}" for j in range(syndromes)]} | dict.fromkeys((kind or "").split(), True)
     folding = Folding(KeyEquation(FIELD, **fields), cells, digit)
     array = IfbmaArray(folding, None if rest is None else StreamedLoad(folding, rest))
     stage = keeping_up(array, -(-array.interval // copies))

@@ -19,6 +19,8 @@ from hwgen.rtl.technology import FPGA
         (Decoder, "bch --n 63 --k 45", Options()),
         (Decoder, "rs --n 255 --k 239", Options(erasures=True)),
         (Decoder, "rs --n 15 --k 9", Options(width=5, id_bits=8)),
+        (Decoder, "rs --n 255 --k 239", Options(width=16, target="xilinx")),
+        (Decoder, "rs --n 255 --k 239", Options(target="asic")),
         (Decoder, "qr31", Options(arch="ifbma")),
         (Decoder, "golay24", Options(width=24)),
         (Decoder, "golay23", Options()),

@@ -35,7 +35,7 @@ def _full(*values):
     ("command", "status", "phrase"),
     [
         ("info rs --n 4095 --k 2047", 0, "Berlekamp-Massey on 2048 syndromes"),
-        ("generate rs --n 4095 --k 2047 --width 341", 2, "the limit is 250,000: pass --width 6"),
+        ("generate rs --n 4095 --k 2047 --width 341", 2, "the limit is 250,000: pass --width 9"),
         ("generate rs --n 4095 --k 2047 --width 341 --only encoder", 2, "pass --width 56"),
         ("info rs --n 65535 --k 61439", 0, "orbits of correctable patterns: about 10^"),
         _full("info rs --n 4095 --k 1 --correct 0 --width 341", 0, "a word every 13 clocks"),

@@ -1,9 +1,15 @@
 """Shared XOR gates, against the same greedy method written for clarity alone."""
 
+from functools import reduce
+from operator import xor
+
 import numpy as np
 import pytest
 
+from hwgen import GF
 from hwgen.rtl import cost
+from hwgen.rtl.gf.forms import shared_gates
+from hwgen.rtl.gf.linear import basis, products
 from hwgen.rtl.gf.matrix import BitMatrix
 from hwgen.rtl.gf.sharing import share_gates
 
@@ -56,3 +62,27 @@ def test_blocks_along_a_diagonal_with_inputs_in_common():
     packed = BitMatrix.diagonal(map(BitMatrix.of, blocks)).beside(BitMatrix.of(common))
     assert packed == BitMatrix.of(matrix)
     assert share_gates(packed) == plainly(matrix)
+
+
+def luts(gates, rows):
+    """Of five inputs."""
+    return sum((len(each) + 2) // 4 for each in [*gates, *rows])
+
+
+@pytest.mark.parametrize(
+    ("exponents", "gain"),
+    [
+        (np.outer(range(-2, 3), range(30)), 0.95),
+        (np.random.default_rng(0).integers(1023, size=(4, 60)), 0.97),
+    ],
+    ids=["small powers, by their forms", "any constants, by the Four Russians"],
+)
+def test_sharing_by_symbols_gives_the_same_map_for_less(exponents, gain):
+    field = GF(1024)
+    matrix = products(field, field.pow(2, exponents), basis(field))
+    gates, rows = shared_gates(matrix, [field.m] * len(exponents), 5, ())
+    terms = [1 << at for at in range(matrix.inputs)]
+    for gate in gates:
+        terms.append(reduce(xor, (terms[at] for at in gate)))
+    assert [reduce(xor, (terms[at] for at in row), 0) for row in rows] == matrix.rows
+    assert luts(gates, rows) < gain * luts(*share_gates(matrix, 5))

@@ -60,6 +60,19 @@ MORE = {
         Options(width=2, output="errors", id_bits=1),
     ),
     "word by word": (Decoder, "hamming --k 4 --interleave 2", Options(arch="direct", framing="tlast")),
+    "shared Forney": (
+        Decoder,
+        "rs --n 12 --k 6",
+        Options(width=4, forney="shared", output="message", id_bits=1),
+    ),
+    "shared with erasures": (
+        Decoder,
+        "rs --n 20 --k 16 --q 64",
+        Options(width=3, forney="shared", erasures=True),
+    ),
+    "wide search": (Decoder, "rs --n 63 --k 47 --q 64", Options(width=21, forney="lanes", target="xilinx")),
+    "retimed encoder": (Encoder, "rs --n 15 --k 9", Options(width=4)),
+    "for an ASIC": (Decoder, "bch --n 15 --t 3", Options(arch="locator", target="asic")),
     "punctured": (Decoder, "bch --n 15 --t 3 --send 6..14,0..4", Options(arch="ifbma", output="message")),
 }
 EVERY = ARCHITECTURES | MORE

@@ -31,6 +31,7 @@ from hwgen.rtl.base.stream import Context, Datapath, Frame
 from hwgen.rtl.base.timing import INPUT, Pipeline, Timer, hold_cost
 from hwgen.rtl.technology import technology_of
 
+_PACES = 4  # the slowest that fit are priced, since a quicker one only helps where cells come out even
 _FEWEST_LANES = 4  # with fewer, the queues cost more than the lanes' own formulas
 
 
@@ -113,7 +114,7 @@ class SharedForneyDecoder(Datapath):
         paces = range(1, min(self.interval // most, max(len(formula.evaluator), field.m + 1)) + 1)
         self._values = values = technology.cheapest(
             ErrorValues(recipe, formula, Slots(frame, most, pace, self.interval), step, technology)
-            for pace in paces
+            for pace in paces[-_PACES:]
         )
         slots, self.count_bits = values.slots, values.count_bits
         first = field.pow(step, -blocks.intake.search_origin)

@@ -138,7 +138,8 @@ class Horner(Stage):
 def cheapest_horner(field: Field, coefficients: Sequence[str], slots: Slots, technology: Technology) -> Stage:
     """It has enough cells for each to finish before its next turn, and enough copies to keep up."""
     fewest = min(ceil_div(len(coefficients), slots.pace), slots.count)
-    counts = {fewest} | {ceil_div(slots.count, rounds) for rounds in range(1, slots.count // fewest + 1)}
+    rounds = ceil_div(slots.count, fewest)
+    counts = sorted({fewest, ceil_div(slots.count, max(rounds - 1, 1))})  # a round less may spare a copy
     return technology.cheapest(
-        keeping_up(Horner(field, coefficients, slots, cells), slots.interval) for cells in sorted(counts)
+        keeping_up(Horner(field, coefficients, slots, x), slots.interval) for x in counts
     )
