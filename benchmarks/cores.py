@@ -42,18 +42,20 @@ class Row:
     peer: Peer | None = None
     lut: float = inf
     mhz: int = 0
+    aim: float = 0
+    """An efficiency that is no bound, since a placement moves the clock rate by more than the margin."""
 
 
 _BCH, _FEC = "russdill/bch_verilog", "dshekhalev/FEC"
 BACK_TO_BACK = [
     Row("bch --n 31 --k 16", 1.08, 0, Peer(_BCH, 216, 0, 183, 0.44)),
     Row("bch --n 63 --k 45", 1.27, 0, Peer(_BCH, 243, 0, 234, 0.69)),
-    Row("bch --n 255 --k 223", 0.75, 1, Peer(_BCH, 431, 0, 201, 0.41)),
-    Row("linux-nand-bch8-512 --width 8", 0.75, 1, Peer(_BCH, 3527, 0, 136, 0.30)),
+    Row("bch --n 255 --k 223", 0.75, 1, Peer(_BCH, 431, 0, 201, 0.41), aim=0.95),
+    Row("linux-nand-bch8-512 --width 8", 0.75, 1, Peer(_BCH, 3527, 0, 136, 0.30), aim=0.88),
     Row("rs --n 15 --k 11", 5.0, 0, Peer(_FEC, 316, 0, 218, 2.02)),
-    Row("g709-rs-255-239", 1.20, 2, Peer(_FEC, 2285, 1, 127, 0.42)),
-    Row("rs --n 255 --k 223", 0.55, 2, Peer(_FEC, 4099, 1, 120, 0.20)),
-    Row("g709-rs-255-239 --erasures", 0.69, 2, Peer(_FEC, 8405, 1, 103, 0.092)),
+    Row("g709-rs-255-239", 1.20, 2, Peer(_FEC, 2285, 1, 127, 0.42), aim=1.45),
+    Row("rs --n 255 --k 223", 0.55, 2, Peer(_FEC, 4099, 1, 120, 0.20), aim=0.72),
+    Row("g709-rs-255-239 --erasures", 0.69, 2, Peer(_FEC, 8405, 1, 103, 0.092), aim=0.90),
     Row("golay24 --width 24 --cycles 1", 7.5, 0, Peer("PedroMVillar/golay-tp2", 634, 0, 78, 1.48)),
     Row("bch --n 31 --k 16 --width 31 --cycles 1", 4.7),
     Row("qr31 --width 31 --cycles 1", 4.8),
@@ -120,9 +122,9 @@ def main() -> list[str]:
 
     keys = ("arch", "estimate", "lut", "ff", "bram", "mhz", "cycles_per_word", "latency", "mbit_s_per_lut")
     titles = ("Arch", "Estimate", "LUT", "FF", "BRAM", "MHz", "Clocks a word", "Latency", "Efficiency")
-    print_heading("Code and options", *titles)
+    print_heading("Code and options", *titles, "Aim")
     for row in rows:
-        print_row(f"`{row.command}`", *(measured[row.command][key] for key in keys))
+        print_row(f"`{row.command}`", *(measured[row.command][key] for key in keys), row.aim or "")
 
     print()
     print_heading("Code and options", "Peer", "LUT", "BRAM", "MHz", "Efficiency", "Ours over theirs")
