@@ -143,6 +143,23 @@ def test_the_diagram_has_the_blocks_of_its_core(cores, name, links, absent):
     assert len({(box.x, box.y) for box in boxes}) == len(boxes)
 
 
+@pytest.mark.parametrize(
+    ("options", "holds", "marker"),
+    [
+        (Options(), "skid buffer", b"skid_data"),
+        (Options(width=16, arch="ifbma", forney="lanes", target="xilinx"), "FIFO", b" fifo_inst ("),
+        (Options(width=8, forney="shared"), "no storage", b" forney_inst ("),
+    ],
+)
+def test_the_diagram_says_where_a_stalled_beat_waits(tmp_path, options, holds, marker):
+    core = generate(codes.load("rs", n=255, k=247), options, tmp_path / "core", "a")
+    page = Page(core.folder)
+    drawn = [[text.text for text in box.iterfind("text")] for box in page.root.find(".//svg").iterfind("g")]
+    assert drawn[-1] == ["output", holds] and marker in core.sources["rtl/a_decoder.v"]
+    assert ("and finds its value" in page.text()) == (options.forney != "shared")
+    assert "held in registers" not in page.text()
+
+
 def test_the_formulas_size_is_that_of_the_command(cores, capsys):
     assert main(["info", "qr17", "--arch", "trap"]) == 0
     unknown = re.search(r"unknown syndromes: (S\d+)\n", capsys.readouterr().out)[1]

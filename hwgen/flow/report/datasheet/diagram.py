@@ -84,7 +84,8 @@ def lay_out(blocks: list[dict[str, Any]]) -> Diagram:
         via = free_row(1, column[takers[-1]])
         arrows.append(arrow(SOURCE, takers[-1], via))
         centre = (left(1) + left(column[takers[-1]])) // 2
-        labels.append((centre, middle(via) + 15, "the word, held in registers"))
+        label = "the word" if "forney" in records else "the word, held in registers"
+        labels.append((centre, middle(via) + 15, label))
     return Diagram(
         width, middle(max(row for _, row in taken)) + BOX_HEIGHT // 2 + _MARGIN, boxes, arrows, labels
     )
@@ -92,5 +93,5 @@ def lay_out(blocks: list[dict[str, Any]]) -> Diagram:
 
 def _details(name: str, record: dict[str, Any]) -> list[str]:
     if name in (SOURCE, SINK):
-        return ["counts beats"] if name == SOURCE else ["skid buffer"]
+        return ["counts beats"] if name == SOURCE else [record.get("holds", "skid buffer")]
     return [f"latency {record['latency']}", f"≈ {record['luts']:,} LUTs"]

@@ -29,7 +29,7 @@ from hwgen.rtl.trials.datapath import TrialDecoder
 def facts(core: Core, components: Mapping[str, CoreComponent]) -> dict[str, Any]:
     designs = {role: component.design for role, component in components.items()}
     plain = {role: each for role, each in designs.items() if isinstance(each, PlainShell)}
-    streams = {role: each.datapath for role, each in designs.items() if isinstance(each, StreamShell)}
+    streams = {role: each for role, each in designs.items() if isinstance(each, StreamShell)}
     is_soft = any(part.options.soft for part in core.parts)  # the chances are of a bounded distance
     return {
         "sha256": core.hashes,
@@ -50,25 +50,25 @@ def _plain_facts(core: Core, designs: Mapping[str, PlainShell]) -> dict[str, Any
     }
 
 
-def _stream_facts(code: Code, datapaths: Mapping[str, Datapath], is_soft: bool) -> dict[str, Any]:
+def _stream_facts(code: Code, shells: Mapping[str, StreamShell], is_soft: bool) -> dict[str, Any]:
     weaker = () if is_soft else code.modes[:-1]
     return {
         "sizes": describe_sizes(code),
         "is_rearranged": bool(code.origin),
         "weaker_modes": {str(mode): miscorrection(code.word(mode=mode)) for mode in weaker},
-        "formulas": _formulas(datapaths.get("decoder")),
-        "blocks": {role: _blocks(datapath) for role, datapath in datapaths.items()},
+        "formulas": _formulas(shells["decoder"].datapath) if "decoder" in shells else None,
+        "blocks": {role: _blocks(shell) for role, shell in shells.items()},
     }
 
 
-def _finder(datapath: Datapath | None) -> Datapath | None:
+def _finder(datapath: Datapath) -> Datapath:
     return datapath.finder if isinstance(datapath, ErrorList) else datapath
 
 
-def _formulas(datapath: Datapath | None) -> dict[str, int] | None:
+def _formulas(datapath: Datapath) -> dict[str, int] | None:
     datapath = _finder(datapath)
-    datapath = datapath.finder if isinstance(datapath, TrialDecoder) else datapath
-    if not (isinstance(datapath, AlgebraicDecoder) and (computation := datapath.recipe.computation).formulas):
+    finder = datapath.finder if isinstance(datapath, TrialDecoder) else datapath
+    if not (isinstance(finder, AlgebraicDecoder) and (computation := finder.recipe.computation).formulas):
         return None
     return {
         "count": len(computation.formulas),
@@ -78,8 +78,9 @@ def _formulas(datapath: Datapath | None) -> dict[str, int] | None:
     }
 
 
-def _blocks(datapath: Datapath) -> list[dict[str, Any]]:
+def _blocks(shell: StreamShell) -> list[dict[str, Any]]:
     """The datapath's blocks in order, and which feed which. A row of them, one for each mode, is one."""
+    datapath = shell.datapath
     pipeline, lists_errors = datapath.pipeline, isinstance(datapath, ErrorList)
     shown = {INPUT: SOURCE} | {name: name.rstrip(digits) for name in pipeline.designs}
     finder = _finder(datapath)
@@ -104,4 +105,5 @@ def _blocks(datapath: Datapath) -> list[dict[str, Any]]:
         luts = round(datapath.cost.luts - datapath.finder.cost.luts)
         blocks.append({"name": "list", "count": 1, "latency": latency, "luts": luts, "after": last})
         last = ["list"]
-    return [*blocks, {"name": SINK, "after": last}]
+    holds = "FIFO" if shell.fifo else "no storage" if shell.runs_free else "skid buffer"
+    return [*blocks, {"name": SINK, "after": last, "holds": holds}]
