@@ -120,19 +120,17 @@ def _build(args: argparse.Namespace) -> int:
     from hwgen.flow.checks.verify import verify
     from hwgen.flow.generate import design, generate
     from hwgen.flow.report import summary
-    from hwgen.flow.synthesis.synth import synth_for, technology_of
+    from hwgen.flow.synthesis.synth import backend_of, synth_for
 
-    technology = technology_of(options.target, args.liberty)  # a bad library is refused with nothing written
-    if checks["exhaustive"]:
-        workloads(
-            code, design(code, options), args.words
-        )  # refuses what is out of reach, with nothing written
+    backend = backend_of(options.target, args.liberty)  # a bad library is refused with nothing written
+    if checks["exhaustive"]:  # and so is a run that is out of reach
+        workloads(code, design(code, options), args.words)
     core = generate(code, options, args.out, args.name)
     verified = verify(core, **checks)
     lines = [*summary.describe_core(core), "", *summary.describe_verification(verified)]
     try:
         if verified["passed"]:
-            lines += ["", *summary.describe_synthesis(synth_for(core, technology))]
+            lines += ["", *summary.describe_synthesis(synth_for(core, backend))]
     finally:
         print("\n".join(lines))
     return 0 if verified["passed"] else 1

@@ -113,23 +113,23 @@ def _curve(args: argparse.Namespace) -> int:
 
 def _explore(args: argparse.Namespace) -> int:
     from hwgen.flow.studies import explore
-    from hwgen.flow.synthesis.synth import technology_of
+    from hwgen.flow.synthesis.synth import backend_of
 
     code, fixed = code_from(args), given_options(args)
     folder = _folder(args, code, explore.Exploration)
     target = fixed.pop("target", OPTIONS["target"].default)
-    technology = technology_of(target, args.liberty)
+    backend = backend_of(target, args.liberty)
     choices = explore.select(
         code, target, args.most or explore.MOST, args.max_luts or explore.MAX_LUTS, fixed
     )
     rows: list[dict[str, Any]] = []
     try:
         with _executor(args.jobs) as executor, _without_steps():
-            for row in explore.measure(code, choices, technology, executor):
+            for row in explore.measure(code, choices, backend, executor):
                 rows.append(row)
     finally:
         if rows:  # an interrupted run keeps what it has measured
-            _show(args, explore.conclude(code, rows, technology), folder)
+            _show(args, explore.conclude(code, rows, backend), folder)
     if all(row["status"] == "failed" for row in rows):
         raise ToolError(f"no decoder could be measured: {rows[0]['note']}")
     return 0

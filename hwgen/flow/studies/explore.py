@@ -23,7 +23,7 @@ from hwgen.flow.report.figures import RATES, TITLES
 from hwgen.flow.report.plain import useful_stages
 from hwgen.flow.studies.study import Study, check_count, columns, portable, rebuilt
 from hwgen.flow.synthesis.asic import Asic
-from hwgen.flow.synthesis.synth import Technology, find_tools, synth_for, technology_of
+from hwgen.flow.synthesis.synth import Backend, backend_of, find_tools, synth_for
 from hwgen.interface.bus import Bus
 from hwgen.interface.options import OPTIONS, Options, is_plain
 from hwgen.rtl.limits import WITHOUT_DECODER
@@ -63,7 +63,7 @@ class Choice:
 class Exploration(Study):
     """Size and speed, with a row for each decoder that was tried."""
 
-    _technology: Technology
+    _backend: Backend
     _is_plain: bool
     _stem = "explore"
 
@@ -71,8 +71,8 @@ class Exploration(Study):
         from hwgen.flow.studies.plots import plot_exploration, plot_stages
 
         plot = plot_stages if self._is_plain else plot_exploration
-        area, speed = _sizes(self._technology)[0], _speed(self._technology, self._is_plain)
-        return plot(self.code, self._technology.device, self.rows, area, speed)
+        area, speed = _sizes(self._backend)[0], _speed(self._backend, self._is_plain)
+        return plot(self.code, self._backend.device, self.rows, area, speed)
 
     def _describe(self) -> list[str]:
         titles = {"choice": "", "arch": "arch", "form": "form"}
@@ -80,17 +80,17 @@ class Exploration(Study):
             titles |= {"stages": "stages", "logic_depth": "depth"}
         else:
             titles |= {"width": "width", "cycles_per_word": "clocks", "latency": "latency"}
-        is_asic = isinstance(self._technology, Asic)
+        is_asic = isinstance(self._backend, Asic)
         titles |= {"estimate": "LUT estimate" if is_asic else "estimate"}
-        titles |= {key: TITLES[key] for key in _sizes(self._technology)}
-        if self._technology.placer:
+        titles |= {key: TITLES[key] for key in _sizes(self._backend)}
+        if self._backend.placer:
             titles |= {key: TITLES[key] for key in RATES}
         elif not self._is_plain:
             titles |= {"bits_per_clock": "bits a clock"}
         table = [["", *titles.values()]]
         for row in self.rows:
             table.append(["*" * row["best"], *("-" if row[key] is None else str(row[key]) for key in titles)])
-        lines = [self.code.describe()[0], f"decoders on {self._technology.device}", *columns(table, 4)]
+        lines = [self.code.describe()[0], f"decoders on {self._backend.device}", *columns(table, 4)]
         ports = "no registers added" if is_asic else "a register on every port"
         lines += [f"measured with {ports}, en_i high and word_o open"] * self._is_plain
         if self.code.variable_length:
@@ -119,9 +119,9 @@ def explore(
     `fixed` holds hardware options that every one must have. A decoder that cannot be measured gets a
     row that says why. They are synthesised on `executor`, or else on a process for each processor.
     """
-    technology = technology_of(target, liberty)
-    rows = list(measure(code, select(code, target, most, max_luts, fixed), technology, executor))
-    return conclude(code, rows, technology)
+    backend = backend_of(target, liberty)
+    rows = list(measure(code, select(code, target, most, max_luts, fixed), backend, executor))
+    return conclude(code, rows, backend)
 
 
 def select(code: Code, target: str, most: int, max_luts: int, fixed: dict[str, Any]) -> list[Choice]:
@@ -231,13 +231,13 @@ def shortlist(choices: list[Choice], most: int) -> list[Choice]:
 
 
 def measure(
-    code: Code, choices: list[Choice], technology: Technology, executor: Executor | None
+    code: Code, choices: list[Choice], backend: Backend, executor: Executor | None
 ) -> Iterator[dict[str, Any]]:
     """A row for each choice, as soon as it is known."""
-    find_tools(technology)
+    find_tools(backend)
     spec = portable(code)
-    measured = _sizes(technology) + RATES * (not isinstance(technology, Asic))
-    arguments = [(spec, choice.options, technology) for choice in choices]
+    measured = _sizes(backend) + RATES * (not isinstance(backend, Asic))
+    arguments = [(spec, choice.options, backend) for choice in choices]
     with jobs.submitted(_synthesise, arguments, executor, len(choices)) as futures:
         for number, (choice, future) in enumerate(zip(choices, futures, strict=True), 1):
             text = command(code, choice.options, code.name)
@@ -276,10 +276,10 @@ def _timing(code: Code, choice: Choice) -> dict[str, Any]:
     }
 
 
-def conclude(code: Code, rows: list[dict[str, Any]], technology: Technology) -> Exploration:
+def conclude(code: Code, rows: list[dict[str, Any]], backend: Backend) -> Exploration:
     """The rows, with the Pareto front of area, speed and a plain decoder's stages marked."""
     plain = "stages" in rows[0]
-    area, speed = _sizes(technology)[0], _speed(technology, plain)
+    area, speed = _sizes(backend)[0], _speed(backend, plain)
     sign = 1 if speed == "logic_depth" else -1
     costs = {
         row["choice"]: (row[area], sign * row[speed], row.get("stages", 0))
@@ -287,7 +287,7 @@ def conclude(code: Code, rows: list[dict[str, Any]], technology: Technology) -> 
         if row["status"] == "ok"
     }
     best = {key for key, own in costs.items() if not any(_beats(each, own) for each in costs.values())}
-    return Exploration(code, [row | {"best": row["choice"] in best} for row in rows], technology, plain)
+    return Exploration(code, [row | {"best": row["choice"] in best} for row in rows], backend, plain)
 
 
 def _beats(one: tuple[float, ...], other: tuple[float, ...]) -> bool:
@@ -295,20 +295,20 @@ def _beats(one: tuple[float, ...], other: tuple[float, ...]) -> bool:
     return one != other and all(ours <= theirs for ours, theirs in zip(one, other, strict=True))
 
 
-def _sizes(technology: Technology) -> tuple[str, ...]:
+def _sizes(backend: Backend) -> tuple[str, ...]:
     """The columns of size. The first is the area to judge by."""
-    return ("gates", "ff", "ram_bits") if isinstance(technology, Asic) else ("lut", "ff", "bram")
+    return ("gates", "ff", "ram_bits") if isinstance(backend, Asic) else ("lut", "ff", "bram")
 
 
-def _speed(technology: Technology, plain: bool) -> str:
+def _speed(backend: Backend, plain: bool) -> str:
     """The column to judge by. Where nothing is placed, it has to do without a clock rate."""
-    if technology.placer:
+    if backend.placer:
         return "mhz" if plain else "mbit_s"
     return "logic_depth" if plain else "bits_per_clock"
 
 
-def _synthesise(spec: str, options: Options, technology: Technology) -> dict[str, Any]:
+def _synthesise(spec: str, options: Options, backend: Backend) -> dict[str, Any]:
     with tempfile.TemporaryDirectory(prefix="hwgen-explore-") as folder:
         core = generate(rebuilt(spec), replace(options, only="decoder"), folder)
-        figures: dict[str, Any] = synth_for(core, technology)["decoder"]
+        figures: dict[str, Any] = synth_for(core, backend)["decoder"]
     return figures

@@ -20,7 +20,7 @@ from hwgen.interface.options import TARGETS
 
 log = logging.getLogger(__name__)
 
-Technology = Fpga | Asic
+Backend = Fpga | Asic
 """What a target stands for. It holds all that it needs, so it can go to a process on another machine."""
 
 
@@ -29,10 +29,10 @@ def synth(
 ) -> dict[str, Any]:
     """Measure the core's parts, or only `roles`. `liberty` is a file of cells for the target "asic"."""
     withdraw_outdated(core)
-    return synth_for(core, technology_of(target, liberty), roles)
+    return synth_for(core, backend_of(target, liberty), roles)
 
 
-def technology_of(target: str, liberty: Path | str | None = None) -> Technology:
+def backend_of(target: str, liberty: Path | str | None = None) -> Backend:
     if target not in TARGETS:
         raise InputError(f"there is no target {target!r}: choose from {', '.join(TARGETS)}")
     if target == Asic.name:
@@ -42,26 +42,26 @@ def technology_of(target: str, liberty: Path | str | None = None) -> Technology:
     return FPGAS[target]
 
 
-def find_tools(technology: Technology) -> dict[str, str]:
+def find_tools(backend: Backend) -> dict[str, str]:
     """The version of each tool that it needs, once they are all ready."""
-    return {name: _tools.find(name).version for name in ("yosys", technology.placer) if name}
+    return {name: _tools.find(name).version for name in ("yosys", backend.placer) if name}
 
 
-def synth_for(core: Core, technology: Technology, roles: Sequence[str] = ()) -> dict[str, Any]:
+def synth_for(core: Core, backend: Backend, roles: Sequence[str] = ()) -> dict[str, Any]:
     """Each part is stored as it ends, in case the run is stopped."""
-    heading = {"target": technology.name, "device": technology.device, "tools": find_tools(technology)}
-    heading |= technology.record()
+    heading = {"target": backend.name, "device": backend.device, "tools": find_tools(backend)}
+    heading |= backend.record()
     parts: dict[str, Any] = {}
     for role in roles or core.roles:
-        parts[role] = _measure(core, core.part(role), technology)
+        parts[role] = _measure(core, core.part(role), backend)
         _keep(core, heading, parts)
     return heading | parts
 
 
-def _measure(core: Core, part: Part, technology: Technology) -> dict[str, Any]:
-    log.info("synthesising %s for %s", part.top, technology.device)
+def _measure(core: Core, part: Part, backend: Backend) -> dict[str, Any]:
+    log.info("synthesising %s for %s", part.top, backend.device)
     with tempfile.TemporaryDirectory(prefix="hwgen-synth-") as work:
-        figures = technology.measure(core, part, Path(work))
+        figures = backend.measure(core, part, Path(work))
     return {"top": part.top, "cycles_per_word": part.cycles_per_word, "latency": part.latency, **figures}
 
 
