@@ -8,6 +8,7 @@ from hwgen.rtl.algebraic.release import Release
 from hwgen.rtl.base.buffer import Fifo, GaplessLine, Tapped, WholeWords, cheapest_buffer
 from hwgen.rtl.base.delay_line import delay_line
 from hwgen.rtl.base.stream import Frame
+from hwgen.rtl.technology import FPGA
 
 
 @pytest.mark.parametrize(("bits", "latency"), [(3, 5), (3, 75), (8, 200)], ids=["flip-flops", "LUT", "block"])
@@ -32,7 +33,7 @@ def test_delay_line(play, bits, latency):
     ids=["one beat", "ping-pong", "circular", "block RAM", "whole words"],
 )
 def test_word_buffer_closes_the_gaps(play, bits, length, latency, interval, kind):
-    block = cheapest_buffer(Frame(length, 1, bits), latency, interval)
+    block = cheapest_buffer(Frame(length, 1, bits), latency, interval, FPGA)
     assert isinstance(block, kind)
     closes_the_gaps(play, block, bits, length, latency, interval)
 

@@ -10,6 +10,7 @@ from hwgen.rtl.algebraic.chien.forney import forney
 from hwgen.rtl.algebraic.chien.search import Search
 from hwgen.rtl.algebraic.chien.terms import Terms
 from hwgen.rtl.base.stream import Frame
+from hwgen.rtl.technology import FPGA
 
 total = np.bitwise_xor.reduce
 
@@ -18,7 +19,10 @@ total = np.bitwise_xor.reduce
 def test_chien(play, n, width, origin):
     field, frame, gamma = GF(32), Frame(n, width, 1), 6
     exponents, sums = dict(zip("abcde", [-1, 0, 1, 2, 7], strict=True)), {"p": "ac", "q": "bde"}
-    block, timeline = Chien(field, gamma, frame, origin, Terms(exponents, sums, None, 0)), Timeline("start")
+    block, timeline = (
+        Chien(field, gamma, frame, origin, Terms(exponents, sums, None, 0), FPGA),
+        Timeline("start"),
+    )
     powers = field.pow(gamma, np.outer(np.arange(frame.slots) - origin, list(exponents.values())) % 31)
     for number, given in enumerate(np.random.default_rng(0).integers(32, size=(12, 5))):
         start, terms = (
@@ -39,7 +43,7 @@ def test_chien(play, n, width, origin):
 def test_search_finds_the_errors_of_a_locator_and_an_evaluator(play, width):
     code, rng = load("rs", n=14, k=8), np.random.default_rng(width)
     field, frame, terms = code.field, Frame(code.n, width, 4), forney(code, 3, [1, 2, 3])
-    block = Search(code, width, terms, step=1, origin=code.n - 1, verdict={"length": 4})
+    block = Search(code, width, terms, step=1, origin=code.n - 1, verdict={"length": 4}, technology=FPGA)
     timeline = Timeline("start", "o_valid", "o_last")
     for number in range(16):
         places, error = rng.permutation(code.n)[: number % 4], np.zeros(code.n, np.int64)

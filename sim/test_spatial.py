@@ -7,6 +7,7 @@ from timeline import Timeline
 from hwgen import GF, load, syndrome_formula
 from hwgen.rtl import SumOfProducts
 from hwgen.rtl.algebraic.sum_of_products.spatial import Spatial
+from hwgen.rtl.technology import FPGA
 from tests.random_programs import as_function, random_program
 
 
@@ -27,7 +28,7 @@ def test_any_program(play, m, digit, interval):
     points = np.random.default_rng(0).integers(2**m, size=(30, program.count("input")))
     check(
         play,
-        Spatial(as_function(program), digit, interval, ""),
+        Spatial(as_function(program), digit, interval, "", FPGA),
         points,
         np.transpose(program.run(list(points.T))),
     )

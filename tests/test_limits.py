@@ -20,6 +20,7 @@ from hwgen.rtl.algebraic.chien.forney import forney
 from hwgen.rtl.algebraic.chien.search import Search
 from hwgen.rtl.base.block import Block
 from hwgen.rtl.gf.linear import residues
+from hwgen.rtl.technology import FPGA
 
 _CAPPED = (
     "import resource, sys; resource.setrlimit(resource.RLIMIT_AS, (3 << 30,) * 2); "
@@ -56,7 +57,9 @@ def test_a_command_answers_or_refuses_in_three_gigabytes(command, status, phrase
 @pytest.mark.full
 def test_a_locator_of_high_degree_does_not_overflow_the_stack():
     code = load("rs", n=1023, k=23)
-    search = Search(code, 1, forney(code, code.t), step=1, origin=0, verdict={"uncorrectable": 1})
+    search = Search(
+        code, 1, forney(code, code.t), step=1, origin=0, verdict={"uncorrectable": 1}, technology=FPGA
+    )
     Fragment.get(Block(search), None)
 
 

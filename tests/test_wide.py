@@ -8,7 +8,7 @@ import pytest
 from hwgen import InputError, Options, load
 from hwgen.cli import main
 from hwgen.interface.options import TARGETS
-from hwgen.rtl import Decoder, Encoder
+from hwgen.rtl import Decoder, Encoder, choices
 from hwgen.rtl.circuit.expressions import nets
 from hwgen.rtl.circuit.nets import simplify
 from hwgen.rtl.circuit.reader import read_circuit
@@ -52,6 +52,17 @@ def test_a_small_core_is_frozen_whole():
     assert frozen_bits(decoder) > 0.75 * decoder.design.cost.flip_flops
 
 
+def test_both_are_among_the_choices_and_a_slight_gain_is_not_worth_the_latency():
+    narrow, wide = (choices(load("g709-rs-255-239"), Options(width=width)) for width in (4, 8))
+    assert [each.options.forney for each in narrow] == ["lanes", "shared"]
+    assert [each.options.forney for each in wide] == ["shared", "lanes"]
+
+
+def test_a_budget_too_short_for_one_unit_is_refused_as_such():
+    with pytest.raises(InputError, match="each error takes a clock, so the least is --cycles 4"):
+        Decoder(load("rs", n=60, k=52), Options(width=30, forney="shared", cycles=2))
+
+
 def test_the_lanes_are_quicker_and_one_unit_is_smaller():
     lanes, shared = (Decoder(load(ETHERNET), Options(width=16, forney=x)) for x in ("lanes", "shared"))
     assert lanes.latency < shared.latency and lanes.estimate > shared.estimate
@@ -64,7 +75,7 @@ def test_the_lanes_are_quicker_and_one_unit_is_smaller():
         ("bch --n 63 --t 3", {}, "a Reed-Solomon code"),
         ("rs --n 15 --k 9 --extend 1", {}, "not extended"),
         ("rs --n 15 --k 9 --interleave 2", {}, "one word of a fixed length"),
-        ("rs --n 15 --k 10", {}, "every parity symbol"),
+        ("rs --n 15 --k 10", {}, "an even number of parity symbols"),
         ("rs --n 15 --k 9", {"output": "errors"}, "--output word or message"),
         ("rs --n 15 --k 11", {"arch": "locator"}, "--arch ifbma"),
     ],

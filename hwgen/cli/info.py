@@ -235,5 +235,6 @@ def _stream_hardware(code: Code, options: Options) -> Iterator[str]:
     for design in designs:
         chosen, timing = design.options, (design.cycles_per_word, design.latency)
         figures = row(chosen.arch, _form(chosen), chosen.width, *timing, design.estimate, *_storage(design))
+        figures += f"  --forney {chosen.forney}" * (chosen.forney != "auto")
         yield figures + "  (chosen)" * (design is designs[0])
     yield from designs[0].describe()

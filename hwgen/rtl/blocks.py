@@ -26,6 +26,7 @@ from hwgen.rtl.gf.inverter import inverter
 from hwgen.rtl.gf.linear import LinearMap, scaling
 from hwgen.rtl.gf.multiplier import Mastrovito
 from hwgen.rtl.syndromes.cyclic import CyclicSyndromes
+from hwgen.rtl.technology import FPGA
 
 
 class Multiplier(PublicBlock):
@@ -110,7 +111,7 @@ class SumOfProducts(_PublicStage):
                     f"{name!r} cannot name a formula's port: give an identifier that no variable has"
                 )
         computation = Computation(_binary(first.field), variables, lambda _, values: values, dict(formulas))
-        super().__init__(cheapest_layout(computation, _positive(cycles, "cycles"), cycles))
+        super().__init__(cheapest_layout(computation, _positive(cycles, "cycles"), cycles, FPGA))
 
 
 class Ifbma(_PublicStage):
@@ -123,7 +124,7 @@ class Ifbma(_PublicStage):
     def __init__(self, field: Field, t: int, binary: bool = False, cycles: int = 1) -> None:
         names = tuple(f"s{j}" for j in range(1, 2 * _positive(t, "t") + 1))
         super().__init__(
-            cheapest_ifbma(KeyEquation(_binary(field), names, binary), _positive(cycles, "cycles"))
+            cheapest_ifbma(KeyEquation(_binary(field), names, binary), _positive(cycles, "cycles"), 0, FPGA)
         )
 
 
@@ -138,7 +139,17 @@ class ChienSearch(PublicBlock):
         if _positive(width, "width") > (code := _cyclic(code)).n:
             raise InputError(f"a width of {width} is more than a word: give 1 to {code.n}")
         super().__init__(
-            _Roots(Search(code, width, forney(code, code.t), step=1, origin=code.body - 1, verdict={}))
+            _Roots(
+                Search(
+                    code,
+                    width,
+                    forney(code, code.t),
+                    step=1,
+                    origin=code.body - 1,
+                    verdict={},
+                    technology=FPGA,
+                )
+            )
         )
 
 

@@ -64,6 +64,7 @@ from hwgen.rtl.trials.datapath import TrialDecoder, cheapest_trials
 REASONABLE_LUTS, REASONABLE_FACTOR = 4000, 4
 _SLOWEST = 1 << 20
 _NEARLY_FREE = 1.04
+_LATE = 1.1  # what a shared Forney unit must save to be worth its latency
 _WHOLE_TRIAL_BITS = 256  # a longer frame is tried only at the bus's width
 _WORTH_A_SEARCH = 2  # times the first design's LUTs
 
@@ -77,6 +78,8 @@ class _Family:
     arch: str
     form: str
     design: Callable[[int], Datapath]
+    forney: str = "auto"
+    """Where there is that choice."""
 
 
 def encoder(code: Code, options: Options) -> Shell:
@@ -154,7 +157,7 @@ def _within(
     def within(cycles: int) -> list[StreamShell]:
         found = []
         for family in families:
-            chosen = replace(options, arch=family.arch, form=family.form, cycles=cycles)
+            chosen = replace(options, arch=family.arch, form=family.form, forney=family.forney, cycles=cycles)
             try:
                 datapath = family.design(max(cycles, shortest))
             except LimitError as refusal:
@@ -212,7 +215,9 @@ def _rank(design: StreamShell) -> tuple[bool, float]:
     """A list of errors should need no buffer, so one that does comes last, whatever it costs."""
     path = design.datapath
     holds_the_frame = isinstance(path, ErrorList) and isinstance(path.finder, WordByWord | TrialDecoder)
-    return holds_the_frame, technology_of(design.options).weigh(design.cost)
+    return holds_the_frame, technology_of(design.options).weigh(design.cost) * (
+        _LATE if path.takes_stalls else 1
+    )
 
 
 def _behind_the_shell(code: Code) -> Code:
@@ -247,10 +252,16 @@ def _families(
             except LimitError as refusal:
                 refusals.insert(0, refusal)  # the last form is the surest, so its reason is the one to give
             else:
-                if options.forney != "shared":
-                    yield _Family(arch, recipe.form, partial(cheapest_algebraic, recipe, options))
-                for equation in arrays_for_sharing(recipe, options):
-                    yield _Family(arch, recipe.form, partial(SharedForneyDecoder, recipe, equation, options))
+                yield from _algebraic_families(arch, recipe, options)
+
+
+def _algebraic_families(arch: str, recipe: Recipe, options: Options) -> Iterator[_Family]:
+    equations = arrays_for_sharing(recipe, options)
+    if options.forney != "shared":
+        forney = "lanes" if equations else options.forney
+        yield _Family(arch, recipe.form, partial(cheapest_algebraic, recipe, options), forney)
+    for equation in equations:
+        yield _Family(arch, recipe.form, partial(SharedForneyDecoder, recipe, equation, options), "shared")
 
 
 def _trial_families(

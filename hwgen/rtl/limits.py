@@ -20,7 +20,7 @@ from hwgen.interface.bus import Bus
 from hwgen.interface.options import Options, is_plain
 from hwgen.interface.ports import INDEX_BITS
 from hwgen.model.chase import check_soft
-from hwgen.rtl.algebraic.shared_forney.datapath import obstacle
+from hwgen.rtl.algebraic.shared_forney.datapath import sharing_obstacle
 from hwgen.rtl.direct.choice import MAX_WORD_BITS, direct_limit, fits_direct_decoder, has_direct_decoder
 from hwgen.rtl.direct.serial import fits_serial_decoder, has_serial_decoder
 
@@ -141,7 +141,9 @@ def too_few_cycles(code: Code, options: Options, least: int, symbols: int = 0) -
         needs = f" (it needs --width {wide})" * (wide <= _widest(code, options))
         noun = code.frames.noun
         causes.append(f"at --width {options.width} a {noun} takes {beats} clocks on the bus{needs}")
-    if least > beats:
+    if least > beats and options.forney == "shared":
+        causes.append("with --forney shared each error takes a clock")
+    elif least > beats:
         causes.append(f"with --arch {options.arch} a quicker decoder is past the limit of {MAX_LUTS:,} LUTs")
     return LimitError(
         f"--cycles {options.cycles} is impossible for {code.name}: {', and '.join(causes)}, "
@@ -278,7 +280,7 @@ def check_decoder(code: Code, options: Options) -> None:
         )
     if options.form == "groebner" and options.arch == "ifbma":
         raise InputError("--form groebner gives the locator of a binary code: it goes with --arch locator")
-    if options.forney == "shared" and (needed := obstacle(code, options)):
+    if options.forney == "shared" and (needed := sharing_obstacle(code, options)):
         raise InputError(f"--forney shared needs {needed}: drop it")
     if options.soft and options.chase:
         check_soft(code, options.soft, options.chase)

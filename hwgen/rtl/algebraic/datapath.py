@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import lru_cache
 from typing import Any
 
@@ -11,7 +11,6 @@ from amaranth import Const, Module, Value
 
 from hwgen._errors import LimitError
 from hwgen.interface.options import Options
-from hwgen.rtl.algebraic.chien.evaluation import for_frames
 from hwgen.rtl.algebraic.chien.search import Search
 from hwgen.rtl.algebraic.correction import Correction
 from hwgen.rtl.algebraic.intake import Intake, origins
@@ -24,7 +23,7 @@ from hwgen.rtl.base.buffer import Fifo, cheapest_buffer
 from hwgen.rtl.base.logic import LOW, delay, resize, taps
 from hwgen.rtl.base.notes import section
 from hwgen.rtl.base.picking import Pick
-from hwgen.rtl.base.queue import Queue
+from hwgen.rtl.base.queue import Queue, capacity, ram_depth
 from hwgen.rtl.base.stream import Context, Datapath, Frame
 from hwgen.rtl.base.timing import Pipeline, Timer, hold_cost
 from hwgen.rtl.cost import FREE
@@ -42,7 +41,9 @@ class _Streaming:
         code, checks, errors_only = recipe.code, recipe.checks, options.output == "errors"
         self.frame = frame = Frame.of(code, options.width)
         self.context = Context.of(code.frames, options, frame)
-        technology, (origin, search_origin) = for_frames(technology_of(options), frame), origins(code, frame)
+        technology, (origin, search_origin) = technology_of(options), origins(code, frame)
+        if not code.frames.is_one_word:  # lining up its words takes the clocks that leanness would save
+            technology = replace(technology, is_lean=False)
 
         indices, recheck = dict(recipe.known), None
         if checks.zeros and (errors_only or frame.variable):
@@ -96,11 +97,8 @@ class AlgebraicDecoder(Datapath):
     def __init__(self, recipe: Recipe, options: Options, cycles: int, hurry: int = 0) -> None:
         code, self._blocks = recipe.code, _streaming(recipe, options)
         self.recipe, self.summary, self.context = recipe, recipe.summary, self._blocks.context
-        self.taken, self.words, self._errors_only = (
-            self._blocks.frame,
-            code.interleave,
-            options.output == "errors",
-        )
+        self.taken, self.words = self._blocks.frame, code.interleave
+        self._errors_only = options.output == "errors"
         self.given = Frame.of(code, options.width, code.k if options.output == "message" else None)
         self.pipeline, self._technology = Pipeline(), technology_of(options)
         self.solving = Solving(
@@ -130,9 +128,10 @@ class AlgebraicDecoder(Datapath):
         buffer = cheapest_buffer(frame, found, self.interval, self._technology)
         if not isinstance(buffer, Fifo):
             return buffer
-        self.excess = buffer.beats_held - (1 << buffer.beats_held.bit_length() - 1) + 1
+        entries = buffer.beats_held - 1  # the last leaves as the next comes
+        self.excess = entries - capacity(ram_depth(entries) // 2)
         is_in_time = self._blocks.search.latency > Queue.latency
-        return Queue(buffer.beats_held - 1, frame.beat_bits, block=True) if is_in_time else buffer
+        return Queue(entries, frame.beat_bits, block=True) if is_in_time else buffer
 
     def _plan_correction(self, *, keep: bool) -> None:
         frame, pipeline, blocks, code = self.taken, self.pipeline, self._blocks, self.recipe.code

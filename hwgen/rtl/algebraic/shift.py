@@ -48,7 +48,9 @@ class Shift(Stage):
 class ParallelShift(Shift):
     """A multiplier for each syndrome. Latency: a product's, and 1 clock. Throughput: a word a product."""
 
-    def __init__(self, field: Field, syndromes: Mapping[str, int], digit: int) -> None:
+    def __init__(
+        self, field: Field, syndromes: Mapping[str, int], digit: int, technology: Technology
+    ) -> None:
         super().__init__(field, syndromes, {_power(j): j for j in syndromes.values()})
 
         def products(builder: Builder, values: Values) -> Values:
@@ -56,7 +58,9 @@ class ParallelShift(Shift):
 
         function = Computation(field, tuple(self.inputs), products).function
         self.interval = Spatial.least_interval(function.program, digit)
-        self._products = Spatial(function, digit, self.interval, "Multiplies each syndrome by its power.")
+        self._products = Spatial(
+            function, digit, self.interval, "Multiplies each syndrome by its power.", technology
+        )
         self.latency = self._products.latency + 1
         self.cost = self._products.cost + cost.registers(field.m * len(syndromes))
 
@@ -75,7 +79,9 @@ class SerialShift(Shift):
     Latency: a product and a clock for each syndrome, and 4 clocks. Throughput: a word in about as many.
     """
 
-    def __init__(self, field: Field, syndromes: Mapping[str, int], digit: int) -> None:
+    def __init__(
+        self, field: Field, syndromes: Mapping[str, int], digit: int, technology: Technology
+    ) -> None:
         self._order = sorted(syndromes, key=syndromes.__getitem__)
         indices = sorted(syndromes.values())
         ((step, _),) = Tally(b - a for a, b in pairwise(indices)).most_common(1)
@@ -93,7 +99,7 @@ class SerialShift(Shift):
         function = Computation(field, ("syndrome", _RATIO, "power"), products).function
         interval = Spatial.least_interval(function.program, digit)
         self._products = Spatial(
-            function, digit, interval, "Shifts a syndrome, and makes the next one's power."
+            function, digit, interval, "Shifts a syndrome, and makes the next one's power.", technology
         )
         work = len(indices) * (self._products.latency + 1)
         self.latency, self.interval = work + _CHOOSING + 2, work + _CHOOSING + 1
@@ -140,7 +146,7 @@ def cheapest_shift(
 ) -> Shift:
     """The cheapest that takes a word in `cycles` clocks, with the registers that follow its powers."""
     kinds = (ParallelShift, SerialShift)[: len(syndromes)]
-    designs = [kind(field, syndromes, digit) for kind in kinds for digit in digit_sizes(field)]
+    designs = [kind(field, syndromes, digit, technology) for kind in kinds for digit in digit_sizes(field)]
 
     def weight(design: Shift) -> float:
         steps = (cost.xors(scaling(field, field.pow(beta, -j))) for j in design.powers.values())

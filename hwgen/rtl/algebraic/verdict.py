@@ -63,11 +63,11 @@ class Tally(Design):
     """
 
     meanings: Mapping[str, str] = {
-        "continues": "the beat being added is not a word's last",
+        "continues": "the flags being added are not a word's last",
     }
 
     purpose = "Counts the flags that a word raises."
-    latency_from = "from the last beat"
+    latency_from = "from its last"
 
     def __init__(self, frame: Frame, bits: int, *, lean: bool = False) -> None:
         self._frame, self._bits, self._waits = frame, bits, not lean or frame.beats == 1

@@ -1,7 +1,7 @@
 """A design is a cheap record of a block's timing and cost. A component is made only of one that is used.
 
-Inside a core nothing stalls: every block has a fixed latency, and the shell freezes them all at once.
-So blocks meet through strobes, not handshakes.
+Every block has a fixed latency, and the shell freezes them all at once or lets them run on into a FIFO.
+So blocks meet through strobes, and only such a FIFO has a handshake.
 """
 
 from __future__ import annotations

@@ -21,7 +21,7 @@ from hwgen.rtl.base.stream import Frame
 from hwgen.rtl.base.timing import Timer, hold_cost
 from hwgen.rtl.base.words import deserialise, deserialise_cost, serialise
 from hwgen.rtl.cost import FREE, LUT_RAM_DEPTH
-from hwgen.rtl.technology import FPGA, Technology
+from hwgen.rtl.technology import Technology
 
 _FEW_BEATS = 3  # so few are cheaper in flip-flops than behind two pointers
 
@@ -179,7 +179,7 @@ def _gap_closer(frame: Frame, technology: Technology) -> Buffer:
     return designs[1] if frame.beats < LUT_RAM_DEPTH else technology.cheapest(designs)
 
 
-def cheapest_buffer(frame: Frame, latency: int, interval: int, technology: Technology = FPGA) -> Buffer:
+def cheapest_buffer(frame: Frame, latency: int, interval: int, technology: Technology) -> Buffer:
     fifo = Fifo(frame, latency, interval)
     deep = frame.beats > 1 and latency > 3 and fifo.beats_held > 2 * FLIP_FLOP_DEPTH
     large = frame.beat_bits * (2 * frame.beats + latency) > LUT_RAM_BITS

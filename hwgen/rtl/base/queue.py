@@ -11,20 +11,25 @@ from amaranth.lib.wiring import In, Out
 from hwgen._integers import ceil_div
 from hwgen.rtl import cost
 from hwgen.rtl.base.block import Design, Ports, bundle, drive, named, place
-from hwgen.rtl.base.counter import Counter, VariableBurst, lfsr_next
+from hwgen.rtl.base.counter import VariableBurst, lfsr_next
 from hwgen.rtl.base.delay_line import LUT_RAM_BITS
 from hwgen.rtl.base.logic import HIGH, delay, fields_of, register, update, wire
 from hwgen.rtl.base.memory import Ram
 from hwgen.rtl.base.notes import signal
 from hwgen.rtl.cost import LUT_RAM_DEPTH, Cost
 
+_FEWEST_WORDS = 4
+
 
 def through_ram(
     m: Module, depth: int, write: Value, data: Value, read: Value, *, block: bool, enable: Value = HIGH
 ) -> Any:
     """A RAM between two LFSRs, which holds less than `depth` words. Gives its oldest, and if it has any."""
-    writer = Counter(m, depth - 1, "write_address", write).state
-    reader = Counter(m, depth - 1, "read_address", read).state
+    writer, reader = (
+        signal(depth.bit_length() - 1, f"{x}_address", "an LFSR", reset=1) for x in ("write", "read")
+    )
+    update(m, writer, lfsr_next(writer), when=write)
+    update(m, reader, lfsr_next(reader), when=read)
     ram = place(m, "ram", Ram(depth, len(data), block=block), write=write)
     drive(m, ram, write_address=writer, write_data=data, enable=enable, read_address=reader)
     holds_any = signal(1, "filled", "it holds a word", reset=0)
@@ -56,7 +61,7 @@ class Queue(Design):
 
 
 class Records(Design):
-    """A `Queue` of up to `entries` records, whose `fields` have these widths. `o` shows the oldest.
+    """A FIFO of up to `entries` records, whose `fields` have these widths. `o` shows the oldest.
 
     Latency: 1 clock. Throughput: a record in and one out in every clock.
     """
@@ -90,7 +95,7 @@ class ElasticQueue(Design):
 
     def __init__(self, entries: int, fields: Mapping[str, int], *, block: bool = False) -> None:
         self._fields, self._block, self.bits = fields, block, sum(fields.values())
-        self._depth, self.latency = ram_depth(entries), 2 + block
+        self._depth, self.latency = ram_depth(entries, _FEWEST_WORDS), 2 + block
         self.cost = cost.block_ram(self._depth, self.bits) if block else _in_luts(self._depth, self.bits)
         self.cost += cost.counter(self._depth) * 2 + cost.control(3) + cost.registers(self.bits)
         self.purpose = f"A FIFO in {'block' if block else 'LUT'} RAM. Its oldest record waits at o."
@@ -125,9 +130,14 @@ class Replay:
         self.held = {name: register(m, value, f"{name}_held", when=begins) for name, value in fields.items()}
 
 
-def ram_depth(entries: int) -> int:
-    """That for `through_ram`, whose pointers must be long enough to be LFSRs."""
-    return max(1 << (entries + 1).bit_length(), LUT_RAM_DEPTH)
+def ram_depth(entries: int, least: int = LUT_RAM_DEPTH) -> int:
+    """That for `through_ram`. An LFSR leaves out one address, and another tells full from empty."""
+    return max(1 << (entries + 1).bit_length(), least)
+
+
+def capacity(depth: int) -> int:
+    """The most entries for which `ram_depth` gives this."""
+    return depth - 2
 
 
 def _in_luts(depth: int, bits: int) -> Cost:

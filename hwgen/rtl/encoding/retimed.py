@@ -55,7 +55,10 @@ class RetimedDivider(Parity):
             m, "The feedback." + " Its late lanes still hold parity at a word's first beat." * (len(tail) > 0)
         )
         top, off = signal(frame.beat_bits, "top"), control.moving & ~control.within
-        halves = {"late": (range(len(tail)), off), "early": (range(len(tail), len(top)), control.flushing)}
+        halves = {
+            "late_feedback": (range(len(tail)), off),
+            "feedback": (range(len(tail), len(top)), control.flushing),
+        }
         addends = self._feedback(m, top, {name: x for name, x in halves.items() if x[0]}, control.moving)
 
         section(m, "The remainder, the first symbol to leave first, plus the beat where that meets it.")
@@ -67,7 +70,7 @@ class RetimedDivider(Parity):
         update(m, kept, sums[len(top) :], when=control.moving)
 
         section(m, "The message leaves, and then the parity. Each is zero in the other's clocks.")
-        parity = register(m, gate(control.flushing, top[len(tail) :]), "parity")
+        parity = register(m, gate(control.flushing, top[len(tail) :]), "parity_leaving")
         lanes = delay(m, register(m, early, "message") | parity, self._spare > 0, "lanes")
         late = register(m, tail, "late_message") | register(
             m, gate(~control.within, top[: len(tail)]), "late_parity"
@@ -84,7 +87,8 @@ class RetimedDivider(Parity):
             return Network(self._matrix.columns(bits), sizes, self._lut_inputs, self._more.tolist())
 
         def held(value: Value, name: str, clear: Value) -> Value:
-            fed_back = signal(len(value), f"{name}_feedback" if len(halves) > 1 else "feedback", reset=0)
+            meaning = "the last feedback" + ", and shared sums of its bits" * self._holds_sums
+            fed_back = signal(len(value), name, meaning, reset=0)
             update(m, fed_back, value, when=when, clear=clear)
             return fed_back
 

@@ -80,7 +80,7 @@ class ToeplitzFactor(Factor):
     H. Fan and M. A. Hasan, IEEE Transactions on Computers 56(2), 2007.
     """
 
-    form = "itself, then the columns of A + B, B + C and B, where its matrix is [[A, B], [B, C]]"
+    form = "itself, then the columns of A + B, B + C and B, of its matrix [[A, B], [B, C]] to a dual basis"
 
     @cached_property
     def _dual(self) -> tuple[Array, Array]:
@@ -111,7 +111,7 @@ class ToeplitzFactor(Factor):
             return dot(Cat(a for a, _ in each), split(Cat(held for _, held in each), half))
 
         low, high, both = map(part, zip(*parts, strict=True))
-        both = wire(m, both, "common", "P")
+        both = wire(m, both, "common", "B * (low + high), which both halves share")
         return apply(
             m, self._dual[1], [wire(m, low ^ both, "top"), wire(m, high ^ both, "bottom")], "product"
         )

@@ -16,8 +16,10 @@ from amaranth import Cat, Module, Value
 from amaranth.lib.wiring import In, Out
 
 from hwgen.algebra import polynomial
-from hwgen.algebra.field import Array, Elements, Field
+from hwgen.algebra.field import GF, Array, Elements, Field
+from hwgen.algebra.matrix import solve
 from hwgen.codes import Code
+from hwgen.codes.generalised import AlgebraicCode
 from hwgen.rtl import cost
 from hwgen.rtl.base.block import Design, Ports
 from hwgen.rtl.base.logic import delay, register
@@ -46,6 +48,12 @@ def plain_basis(code: Code) -> Array:
     """The plain symbol that each bit of a symbol on the wire stands for."""
     words = basis(code.field)[:, None] * np.ones(code.n, np.int64)
     return (code.from_wire(words) ^ code.from_wire(0 * words))[:, 0]
+
+
+def to_wire(code: AlgebraicCode) -> Array:
+    """A map from the locator field that is right on the symbols; a decoder's checks catch the rest."""
+    images = bit_matrix(code.embedding[plain_basis(code)], code.locator_field.m)
+    return np.array([solve(GF(2), images.T, bit) for bit in np.eye(code.field.m, dtype=np.int64)])
 
 
 @lru_cache(maxsize=1 << 14)

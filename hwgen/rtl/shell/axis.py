@@ -33,7 +33,7 @@ class StreamShell(Design):
     One register, `running`, is `s_axis_tready`, and falls a clock after the output stalls. In a small core it
     is also the clock enable of the datapath, and a one-beat skid buffer shows the beat that the datapath has
     moved past. In a wide one it stops only the framer, and the datapath runs free into a FIFO, its own or the
-    shell's. Either way no input reaches an output without a register, and the blocks need no handshakes.
+    shell's. Either way no input reaches an output without a register, and only a FIFO has a handshake.
     It adds a clock of latency, and any FIFO's, and takes no throughput.
     """
 

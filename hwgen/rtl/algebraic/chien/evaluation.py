@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -27,17 +26,11 @@ from hwgen.rtl.base.stream import Frame
 from hwgen.rtl.cost import FREE, Cost
 from hwgen.rtl.gf.multiplier import dot, multiples
 from hwgen.rtl.syndromes.tabulated import PowerTable
-from hwgen.rtl.technology import FPGA, Technology
+from hwgen.rtl.technology import Technology
 
 
 def middle_lane(width: int) -> int:
     return width // 2
-
-
-def for_frames(technology: Technology, frame: Frame) -> Technology:
-    """Only single words of a fixed length are searched leanly: lining up others takes the clocks saved."""
-    is_simple = frame.words == 1 and not frame.variable
-    return technology if is_simple else replace(technology, is_lean=False)
 
 
 class Evaluation(Design):
@@ -99,7 +92,7 @@ class Chien(Evaluation):
         frame: Frame,
         origin: int,
         terms: Terms,
-        technology: Technology = FPGA,
+        technology: Technology,
         *,
         may_rotate: bool = False,
     ) -> None:
@@ -114,8 +107,8 @@ class Chien(Evaluation):
         self.latency = self._steps.latency + self._sums[frame.rows].latency + self._waits
         self.cost += self._steps.cost + price + cost.registers(field.m * len(self._values) * self._waits)
         self.purpose = (
-            f"The Chien search: polynomials at x = gamma^(s - {origin}) for each position s in the order "
-            f"sent, with gamma = {gamma:#x}. Each term is multiplied by a constant from beat to beat."
+            f"The Chien search: polynomials at x = {gamma:#x}^(s - {origin}) for each position s in the "
+            "order sent. Each term is multiplied by a constant from beat to beat."
         )
         self.purpose += " The last beat comes first." * self.rotates
 
@@ -141,10 +134,8 @@ class Chien(Evaluation):
         section(m, "Their sums, in each lane.")
         values: dict[str, Value] = {}
         for at in range(self.loaded):
-            lanes, own = (
-                range(at, frame.width, frame.words),
-                {x: term.values[at] for x, term in terms.items()},
-            )
+            lanes = range(at, frame.width, frame.words)
+            own = {name: term.values[at] for name, term in terms.items()}
             names = [self.value(each, lane) for lane in lanes for each in self._terms.sums]
             sums = self._sums[len(lanes)].build(m, own, names, "sums" + f"{at}" * (self.loaded > 1))
             for name, total in zip(names, sums, strict=True):

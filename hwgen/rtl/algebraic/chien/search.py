@@ -6,13 +6,10 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
-import numpy as np
 from amaranth import Cat, Const, Module, Mux, Value
 from amaranth.lib.wiring import In, Out
 
 from hwgen._integers import ceil_div
-from hwgen.algebra.field import GF, Array
-from hwgen.algebra.matrix import solve
 from hwgen.codes.alternant import AlternantCode
 from hwgen.codes.generalised import AlgebraicCode
 from hwgen.rtl import cost
@@ -25,8 +22,8 @@ from hwgen.rtl.base.interleaving import first_beats, spread
 from hwgen.rtl.base.logic import LOW, delay, gate, register, split, taps, wire
 from hwgen.rtl.base.notes import section, signal
 from hwgen.rtl.base.stream import Beats, Frame
-from hwgen.rtl.gf.linear import apply, bit_matrix, plain_basis
-from hwgen.rtl.technology import FPGA, Technology
+from hwgen.rtl.gf.linear import apply, to_wire
+from hwgen.rtl.technology import Technology
 
 _UNROTATING = 2  # clocks: the first beat is one late, and a register follows
 _LONGEST_CHAIN = 128  # multiplexers in one expression; many more overflow Python's stack
@@ -63,7 +60,7 @@ class Search(Design):
         origin: int,
         verdict: Mapping[str, int],
         silences: bool = False,
-        technology: Technology = FPGA,
+        technology: Technology,
     ) -> None:
         field, frame, self._silences = code.locator_field, Frame.of(code, width), silences
         self._code, self._frame, self._terms, self._verdict = code, frame, terms, verdict
@@ -197,9 +194,3 @@ class Search(Design):
         missed = signal(1, "missed", "a position of this word has failed the test")
         m.d.sync += missed.eq(io.o.valid & ~io.o.last & (missed | miss))
         return Mux(missed | miss, Const(self._terms.degree, len(degree)), degree)
-
-
-def to_wire(code: AlgebraicCode) -> Array:
-    """A map from the locator field that is right on the symbols; the checks catch the rest."""
-    images = bit_matrix(code.embedding[plain_basis(code)], code.locator_field.m)
-    return np.array([solve(GF(2), images.T, bit) for bit in np.eye(code.field.m, dtype=np.int64)])

@@ -50,13 +50,8 @@ class Steps(ABC):
     def __init__(
         self, field: Field, gamma: int, frame: Frame, exponents: Mapping[str, int], first: int
     ) -> None:
-        self._field, self._gamma, self._frame, self._exponents, self._first = (
-            field,
-            gamma,
-            frame,
-            exponents,
-            first,
-        )
+        self._field, self._gamma, self._frame = field, gamma, frame
+        self._exponents, self._first = exponents, first
 
     def _scaling(self, name: str, rows: int) -> Array:
         return scaling(self._field, self._field.pow(self._gamma, self._exponents[name] * rows))
@@ -130,9 +125,11 @@ class AddedSteps(Steps):
 
     def build(self, m: Module, name: str, loading: Sequence[Value], coefficients: Value) -> Term:
         first = apply(m, self._scaling(name, self._first), [coefficients], f"{name}_first")
-        shown, state = (
-            register(m, gate(loading[0], first), f"{name}_shown"),
-            signal(len(first), f"{name}_state"),
+        shown = register(m, gate(loading[0], first), f"{name}_shown")
+        state = signal(
+            len(first),
+            f"{name}_state",
+            "the term too, but cleared for the next word's" * bool(self._exponents[name]),
         )
         if not self._exponents[name]:  # it never changes
             update(m, state, shown, when=register(m, loading[0], f"{name}_loading"))

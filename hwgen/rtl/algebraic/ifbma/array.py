@@ -101,7 +101,7 @@ class IfbmaArray(Stage):
         results |= {name: final[j] for name, j in zip(equation.locator_names, equation.locator, strict=True)}
         results |= dict(zip(equation.correction_names, correction[1:], strict=False))
         results |= {
-            "gamma": factors.last_swapped,
+            "gamma": factors.gamma_element,
             "length": length.length,
             "uncorrectable": length.uncorrectable | (queue.too_many if queue else LOW),
         }

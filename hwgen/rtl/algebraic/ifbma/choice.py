@@ -15,12 +15,12 @@ from hwgen.rtl.base.block import Stage
 from hwgen.rtl.base.round_robin import keeping_up
 from hwgen.rtl.gf.factor import Factor, factors
 from hwgen.rtl.gf.multiplier import digit_sizes
-from hwgen.rtl.technology import FPGA, Technology
+from hwgen.rtl.technology import Technology
 
 _COPIED_FOLDINGS = 4
 
 
-def cheapest_ifbma(equation: KeyEquation, cycles: int, held: int = 0, technology: Technology = FPGA) -> Stage:
+def cheapest_ifbma(equation: KeyEquation, cycles: int, held: int, technology: Technology) -> Stage:
     """The cheapest that takes a word in `cycles` clocks, for syndromes that hold still for `held`."""
     equations = [equation]
     if not (equation.binary or equation.erasures or equation.modes) and equation.syndromes > 2:

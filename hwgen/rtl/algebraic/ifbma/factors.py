@@ -33,7 +33,7 @@ class Factors(Design):
         "next_delta0": "the next discrepancy",
         "next_factor": "that, or an erasure's locator",
         "first": "the first syndrome",
-        "last_swapped": "between two steps: gamma as an element",
+        "gamma_element": "between two steps: gamma as an element",
         "nonzero": "the discrepancy is not zero",
     }
 
@@ -49,7 +49,7 @@ class Factors(Design):
         bits, shown = self._folding.bits, self._shown_bits
         ports = {name: In(1) for name in _STROBES} | {"next_delta0": In(bits), "next_factor": In(bits)}
         ports |= {"first": In(bits), "first_nonzero": In(1)}
-        ports |= {"last_swapped": Out(bits)}
+        ports |= {"gamma_element": Out(bits)}
         return ports | {"gamma": Out(shown), "discrepancy": Out(shown), "nonzero": Out(1)}
 
     def build(self, m: Module, io: Any) -> None:
@@ -60,7 +60,7 @@ class Factors(Design):
             next_gamma, afresh = Mux(io.load, self._held(m, first, "first_gamma"), next_gamma), io.skip
         update(m, gamma, next_gamma, clear=afresh, to=self._one())
         drive(m, io, gamma=gamma[-self._shown_bits :], discrepancy=discrepancy[-self._shown_bits :])
-        drive(m, io, nonzero=self._nonzero(m, io, discrepancy), last_swapped=gamma[: self._folding.bits])
+        drive(m, io, nonzero=self._nonzero(m, io, discrepancy), gamma_element=gamma[: self._folding.bits])
 
     def _discrepancy(self, m: Module, io: Any) -> Value:
         held, taken = (

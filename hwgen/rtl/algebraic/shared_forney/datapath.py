@@ -1,4 +1,4 @@
-"""The blocks of that decoder in a row."""
+"""The decoder whose lanes share one Forney unit: when it applies, and its blocks in a row."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from hwgen.rtl.algebraic.chien.search import Search
 from hwgen.rtl.algebraic.ifbma.key_equation import KeyEquation
 from hwgen.rtl.algebraic.intake import Intake
 from hwgen.rtl.algebraic.recipes.recipe import Recipe
-from hwgen.rtl.algebraic.shared_forney.corrector import Corrector
+from hwgen.rtl.algebraic.shared_forney.buffered import BufferedCorrection
 from hwgen.rtl.algebraic.shared_forney.formula import ErrorFormula
 from hwgen.rtl.algebraic.shared_forney.roots import RootQueue
 from hwgen.rtl.algebraic.shared_forney.slots import Slots
@@ -35,14 +35,14 @@ _PACES = 4  # the slowest that fit are priced, since a quicker one only helps wh
 _FEWEST_LANES = 4  # with fewer, the queues cost more than the lanes' own formulas
 
 
-def obstacle(code: Code, options: Options) -> str | None:
+def sharing_obstacle(code: Code, options: Options) -> str | None:
     """What a `SharedForneyDecoder` needs and lacks here. Its verdict rests on the count of roots alone."""
     if not (isinstance(code, CyclicCode) and is_reed_solomon(code)) or code.extension:
         return "a Reed-Solomon code that is not extended, and is sent in its own order"
     if not code.frames.is_one_word:
         return "frames of one word of a fixed length"
     if (code.d - 1 if options.erasures else 2 * code.t) != code.n - code.k:
-        return "every parity symbol to serve for correction"
+        return "no --correct, and an even number of parity symbols or --erasures"
     if options.output == "errors":
         return "--output word or message"
     if options.arch not in ("auto", "ifbma"):
@@ -56,7 +56,7 @@ def arrays_for_sharing(recipe: Recipe, options: Options) -> list[KeyEquation]:
     The enhanced array takes no erasures, since Horiguchi and Koetter's formula is 0/0 at those.
     """
     is_wanted = options.forney == "shared" or (options.forney == "auto" and options.width >= _FEWEST_LANES)
-    if not (equation := recipe.equation) or not is_wanted or obstacle(recipe.code, options):
+    if not (equation := recipe.equation) or not is_wanted or sharing_obstacle(recipe.code, options):
         return []
     return [equation] if equation.erasures else [equation, replace(equation, enhanced=True)]
 
@@ -124,13 +124,11 @@ class SharedForneyDecoder(Datapath):
         pipeline.add("forney", values, "roots")
         pipeline.add("slots", slots.clocks - slots.pace, "forney")
         sizes = values.count_bits, self.context.id, pipeline.end("slots")
-        corrector = Corrector(slots, self.given, *sizes, keep=options.on_failure == "keep")
+        corrector = BufferedCorrection(slots, self.given, *sizes, keep=options.on_failure == "keep")
         pipeline.add("correction", corrector, "slots", INPUT)
 
-        self.latency, waits = (
-            frame.beats - 1 + pipeline.latency,
-            pipeline.end("roots") - pipeline.start("search"),
-        )
+        self.latency = frame.beats - 1 + pipeline.latency
+        waits = pipeline.end("roots") - pipeline.start("search")
         self.cost = pipeline.cost + hold_cost(sum(values.solved.values()), waits, self.interval)
         self.summary = f"{recipe.summary}, whose lanes share one unit for the errors' values"
         self.purpose = f"The decoder without its bus: {self.summary}."

@@ -52,7 +52,7 @@ class RootQueue(Design):
     def __init__(self, field: Field, slots: Slots, first: int, step: int) -> None:
         self._field, self._slots, self._first, self._step = field, slots, first, step
         width = slots.frame.width
-        self._fields = {"root": width, "beat": slots.position["beat"], "x": field.m, "parity": 1}
+        self._fields = {"root": width, "beat": slots.position["beat"], "x": field.m, "odd": 1}
         self._fields["count"], self._counting = min(width, slots.count).bit_length(), 1 + count_latency(width)
         self.latency = self._counting + 4
         self._beats = Records(2 * slots.beats_in_error, self._fields)
@@ -75,18 +75,16 @@ class RootQueue(Design):
         slots, beats = self._slots, self._queue(m, io, counted)
         section(m, "A word's slots follow its search.")
         serving = Burst(m, queued, slots.clocks, "serving")
-        slot = wire(m, serving.active & Counter(m, slots.pace, "clock", serving.active).at(0), "slot")
-        parity = signal(1, "serving_parity", reset=0)
-        update(m, parity, ~parity, when=serving.last)
+        slot = wire(m, serving.active & Counter(m, slots.pace, "pace", serving.active).at(0), "slot")
+        odd = signal(1, "serving_odd", reset=0)
+        update(m, odd, ~odd, when=serving.last)
 
         section(m, "The oldest beat gives up its lowest root in each slot of its own word.")
-        left, count = (
-            signal(slots.frame.width, "left", "its roots"),
-            signal(self._fields["count"], "left_count"),
-        )
+        left = signal(slots.frame.width, "left", "its roots")
+        count = signal(self._fields["count"], "left_count")
         has_beat, loads = signal(1, "has_beat", reset=0), signal(1, "loads")
-        held = {x: register(m, getattr(beats.o, x), f"beat_{x}", when=loads) for x in ("beat", "x", "parity")}
-        found = wire(m, slot & has_beat & (held.pop("parity") == parity), "found")
+        held = {x: register(m, getattr(beats.o, x), f"oldest_{x}", when=loads) for x in ("beat", "x", "odd")}
+        found = wire(m, slot & has_beat & (held.pop("odd") == odd), "found")
         more = wire(m, has_beat & count[1:].any(), "more", "it has two or more")
         below = wire(m, Cat(left[:lane].any() for lane in range(len(left))), "below", "a lower lane has one")
         m.d.comb += loads.eq(~has_beat | found & ~more)
@@ -102,31 +100,29 @@ class RootQueue(Design):
         given["lane"] = _number(given["lane"])
         given = {name: register(m, value, f"given_{name}") for name, value in given.items()}
         is_last = slot & serving.counter.at(-slots.pace)
-        strobes = {
-            "valid": taps(m, slot, 2, "slot")[-1],
-            "last": taps(m, is_last, 2, "last_slot")[-1],
-        }
-        drive(m, io, o=given | strobes)
+        drive(
+            m,
+            io,
+            o=given | {"valid": taps(m, slot, 2, "slot")[-1], "last": taps(m, is_last, 2, "last_slot")[-1]},
+        )
 
     def _queue(self, m: Module, io: Any, last: Value) -> Any:
         section(
-            m, "A beat with a root joins the queue, with their count, and the parity of its word's number."
+            m, "A beat with a root joins the queue, with their count, and whether its word is an odd one."
         )
         root = register(m, io.root, "root")
         count = resize(count_ones(m, root, self._fields["count"], "roots"), self._fields["count"])
-        root, valid = (
-            delay(m, root, self._counting - 1, "root"),
-            taps(m, io.valid, self._counting, "valid")[-1],
-        )
-        x, parity = signal(self._field.m, "x", reset=self._first), signal(1, "parity", reset=0)
+        root = delay(m, root, self._counting - 1, "root")
+        valid = taps(m, io.valid, self._counting, "valid")[-1]
+        x, odd = signal(self._field.m, "x", reset=self._first), signal(1, "odd", reset=0)
         update(m, x, scale(m, self._field, self._step, x, "x_next"), when=valid, clear=last)
-        update(m, parity, ~parity, when=last)
+        update(m, odd, ~odd, when=last)
         fields = {
             "root": root,
             "count": count,
             "beat": self._slots.number(m, valid),
             "x": x,
-            "parity": parity,
+            "odd": odd,
         }
         return place(m, "beats", self._beats, write=valid & count.any(), i=fields)
 

@@ -10,7 +10,9 @@ from hwgen._integers import ceil_div
 from hwgen.rtl.base.counter import Counter, counter_states
 from hwgen.rtl.base.stream import Frame
 
-_PACKING = 3  # the clocks by which a word's packing outlasts its slots
+PACKING = 6
+"""The clocks from a word's last slot until its first beat can be read."""
+_QUEUED = 3  # those of them that hold up no other word: the first queue's, and the slot's own
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Slots:
     @property
     def packed_words(self) -> int:
         """The words whose errors lie packed into beats: one leaves while the others are made ready."""
-        return ceil_div(self.frame.beats + self.count + _PACKING, self.interval)
+        return ceil_div(self.frame.beats + self.count + PACKING - _QUEUED, self.interval)
 
     @property
     def numbers(self) -> int:

@@ -12,7 +12,6 @@ from amaranth.lib.wiring import In, Out
 from hwgen.algebra.field import Field
 from hwgen.programs.program import Builder
 from hwgen.rtl import cost
-from hwgen.rtl.algebraic.chien.search import to_wire
 from hwgen.rtl.algebraic.recipes.recipe import Recipe
 from hwgen.rtl.algebraic.shared_forney.formula import ErrorFormula
 from hwgen.rtl.algebraic.shared_forney.horner import cheapest_horner
@@ -26,7 +25,7 @@ from hwgen.rtl.base.logic import HIGH, LOW, delay, fields_of, register, taps, tr
 from hwgen.rtl.base.notes import section
 from hwgen.rtl.base.stream import Frame
 from hwgen.rtl.base.timing import Pipeline, Timer, hold_cost
-from hwgen.rtl.gf.linear import apply
+from hwgen.rtl.gf.linear import apply, to_wire
 from hwgen.rtl.gf.multiplier import digit_sizes
 from hwgen.rtl.technology import Technology
 
@@ -102,7 +101,10 @@ class ErrorValues(Design):
         waited = place(m, "positions", self._positions, shift=HIGH, i=Cat(getattr(io.i, x) for x in fields)).o
         slot = fields_of(waited, fields)
 
-        section(m, "The verdict. An erased symbol may be right, and is no change then.")
+        section(
+            m,
+            "The verdict." + " An erased symbol may be right, and is no change then." * ("roots" in pipeline),
+        )
         roots = valids[ready] & slot["found"]
         flags = {"changes": roots & value.any() if "roots" in pipeline else roots, "roots": roots}
         continues = register(m, ~lasts[ready], "continues", reset=0)

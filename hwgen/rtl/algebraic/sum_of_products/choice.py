@@ -12,16 +12,14 @@ from hwgen.rtl.algebraic.sum_of_products.spatial import Spatial
 from hwgen.rtl.base.block import Stage
 from hwgen.rtl.base.round_robin import keeping_up
 from hwgen.rtl.gf.multiplier import digit_sizes
-from hwgen.rtl.technology import FPGA, Technology
+from hwgen.rtl.technology import Technology
 
 _TABLE_BITS = 8  # a larger table of inverses is a block RAM that a few multipliers can stand in for
 _FEW_PRODUCTS = 12  # so few are smaller side by side than a machine's register file
 _machines = lru_cache(maxsize=8)(machines)
 
 
-def cheapest_layout(
-    computation: Computation, least: int, cycles: int, technology: Technology = FPGA
-) -> Stage:
+def cheapest_layout(computation: Computation, least: int, cycles: int, technology: Technology) -> Stage:
     """The cheapest that takes a word in `cycles` clocks, where words come at least `least` apart."""
     function = _without_large_tables(computation)
     program = function.program

@@ -26,7 +26,7 @@ from hwgen.rtl.cost import FREE, LUT_INPUTS, Cost
 from hwgen.rtl.gf.inverter import divisor_table, inverter
 from hwgen.rtl.gf.linear import apply, scaling
 from hwgen.rtl.gf.multiplier import Mastrovito, digit_clocks, horner_step
-from hwgen.rtl.technology import FPGA, Technology
+from hwgen.rtl.technology import Technology
 
 
 class Spatial(Stage):
@@ -42,7 +42,7 @@ class Spatial(Stage):
     """
 
     def __init__(
-        self, function: Function, digit: int, interval: int, purpose: str, technology: Technology = FPGA
+        self, function: Function, digit: int, interval: int, purpose: str, technology: Technology
     ) -> None:
         program, field = function.program, function.program.field
         self.function, self.digit, self.interval = function, digit, interval
@@ -150,7 +150,7 @@ class _Layout:
             by_level[design.levels[j]].append(j)
         for level in sorted(by_level):
             due = level * design.period
-            section(self._m, f"Level {level}: its results are ready {due} clocks after the start.")
+            section(self._m, f"Level {level}: its results are ready {plural(due, 'clock')} after the start.")
             for j in by_level[level]:
                 node = program.nodes[j]
                 step = (

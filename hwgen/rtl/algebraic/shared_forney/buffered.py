@@ -12,7 +12,7 @@ from hwgen._integers import ceil_div
 from hwgen._plural import plural
 from hwgen.rtl import cost
 from hwgen.rtl.algebraic.shared_forney.packer import Packer
-from hwgen.rtl.algebraic.shared_forney.slots import Slots
+from hwgen.rtl.algebraic.shared_forney.slots import PACKING, Slots
 from hwgen.rtl.base.block import Design, Ports, bundle, drive, place
 from hwgen.rtl.base.counter import Counter
 from hwgen.rtl.base.logic import HIGH, LOW, gate, register, update, wire
@@ -21,7 +21,7 @@ from hwgen.rtl.base.queue import ElasticQueue, ram_depth, through_ram
 from hwgen.rtl.base.stream import Beats, Frame, in_flight
 
 
-class Corrector(Design):
+class BufferedCorrection(Design):
     """Packs each word's `errors` into beats, and adds them to the word `i` as the output takes it.
 
     The word's buffer is also the FIFO that takes the stalls, so nothing before it ever stops. Errors wait
@@ -32,6 +32,8 @@ class Corrector(Design):
 
     meanings: Mapping[str, str] = {
         "ready": "the beat at o is taken, if there is one",
+        "errors_failed": "with last: the word has failed",
+        "errors_count": "with last: its changes",
         **Slots.meanings("errors_"),
     }
 
@@ -51,6 +53,7 @@ class Corrector(Design):
         packed = {"beat": slots.position["beat"], "errors": frame.beat_bits}
         self._beats = ElasticQueue(slots.packed_words * slots.beats_in_error, packed)
         self._verdicts = ElasticQueue(slots.packed_words, self._verdict)
+        assert self._symbols.latency + packer.latency + self._verdicts.latency <= PACKING
         self.cost = self._symbols.cost + packer.cost + self._beats.cost + self._verdicts.cost
         self.cost += cost.block_ram(self._depth, bits)
         self.cost += cost.counter(self._depth) * 2 + cost.counter(slots.numbers) + cost.counter(frame.beats)
@@ -109,7 +112,7 @@ class Corrector(Design):
         words = self._slots.packed_words
         section(m, f"The slots wait while the errors of {plural(words, 'word')} are packed and unsent.")
         symbols = place(m, "symbols", self._symbols, write=io.errors.valid, i=io.errors)
-        packed = signal(words, "packed", "a bit for each such word", reset=0)
+        packed = signal(words, "words_packed", "a bit for each such word", reset=0)
         takes = wire(m, symbols.valid & ~packed[-1], "takes")
         ends = wire(m, takes & symbols.o.last, "takes_last")
         update(m, packed, Mux(ends, Cat(HIGH, packed[:-1]), packed[1:]), when=ends ^ has_left)
