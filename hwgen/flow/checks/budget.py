@@ -29,6 +29,7 @@ _SPEEDS = {
 _FULL_ACTIVITY = 4  # all of a plain core switches in every clock, and much of it several times
 _PERMUTING_LENGTH = 40  # from here on so does a trapping decoder, which is mostly dense XORs and counts
 _MOST_SIZES = 40  # the model prepares a decoder for each
+_MOST_SYNDROMES = 4096  # each is a word for the model to decode, and a line of the job
 _PATIENCE = 60  # seconds
 _WORTH_A_FETCH = 300  # Verilator is a large download
 
@@ -45,6 +46,12 @@ class Counts(NamedTuple):
     """With a variable length: the lengths to try besides the longest and the shortest of each mode."""
     runs: int = 0
     """And how many of them all get a run of their own."""
+    phases: int = 0
+    """The successive clocks that each get a reset: those of whole words, or none."""
+    fills: int = 0
+    """The kinds of heavy damage that a decoder is filled with."""
+    syndromes: int = 0
+    """The words that are added to give a decoder every syndrome, or none."""
 
 
 def counts(core: Core, part: Part, sim: str, words: int | None = None) -> Counts:
@@ -62,14 +69,20 @@ def counts(core: Core, part: Part, sim: str, words: int | None = None) -> Counts
     frames = words or share(0.4, word, 4, 500 if part.role == "decoder" else 100)
     sizes = max(2, min(frames // (8 if part.role == "decoder" else 2), _MOST_SIZES))
     is_variable = part.frames.variable_length
+    resets, phases = share(0.25, 3 * span, 4, 100), share(0.3, 2 * span, 0, span + word - 1) // word * word
+    syndromes = 0 if words else _syndromes(core, part, share(0.4, word, 0, _MOST_SYNDROMES))
+    # Those in order take the place of up to half of those at random.
     return Counts(
         lone=share(0.05, span, 1, 8),
-        words=frames,
+        words=frames - min(syndromes, frames // 2),
         stalled=share(0.2, 2 * word, 4, 200),
         misframed=share(0.1, 3 * word, 2, 24),
-        resets=share(0.25, 3 * span, 4, 100),
+        resets=max(resets - phases, resets // 2, min(resets, 8)),
         sizes=sizes * is_variable,
         runs=share(0.1, 3 * span, 4, 10) * is_variable,
+        phases=phases,
+        fills=share(0.15, 3 * span, 1, 3),
+        syndromes=syndromes,
     )
 
 
@@ -90,6 +103,14 @@ def choose_simulator(core: Core, words: int | None, has_verilator: bool) -> str:
     return "verilator" if seconds(core, "icarus", words) > limit else "icarus"
 
 
+def _syndromes(core: Core, part: Part, most: int) -> int:
+    """How many a decoder of single, hard words has, unless that is more than the `most`."""
+    if part.role != "decoder" or part.options.soft or not part.frames.is_one_word:
+        return 0
+    count: int = core.code.field.order ** (core.code.n - core.code.k)
+    return count if count <= most else 0
+
+
 def _clocks(core: Core, part: Part, run: Counts) -> int:
     kinds = core.code.t + 7 + 10 * part.options.erasures if part.role == "decoder" else 0  # of damage
     kinds += len(part.rare_errors)
@@ -97,8 +118,8 @@ def _clocks(core: Core, part: Part, run: Counts) -> int:
     if part.frames.variable_length:  # some frames of each size, impossible ones, and the runs
         kinds += 3 * (2 * len(part.frames.modes) + run.sizes)
         run = run._replace(misframed=max(2 * run.misframed, 8), lone=run.lone + run.runs + 4)
-    words = max(run.words, kinds) + 2 * (run.stalled + run.misframed) + 4
-    passages = 2 * (run.lone + run.resets) + 6
+    words = max(run.words, kinds) + run.syndromes + 2 * (run.stalled + run.misframed) + 4
+    passages = 2 * (run.lone + run.resets + run.phases) + 3 * run.fills + 3
     return words * part.cycles_per_word + passages * (part.latency + part.cycles_per_word)
 
 

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import count
+from itertools import count, product
+from operator import neg, pos
 from random import Random
 
 import numpy as np
@@ -80,6 +82,43 @@ def at_each_position(code: Code, random: Random) -> list[Damage]:
     """A lone error at each position in turn."""
     values = [random.randrange(1, code.field.order) for _ in range(code.n)]
     return [Damage(plural(1, "error"), error) for error in np.diag(values)]
+
+
+def of_every_syndrome(code: Code) -> list[Damage]:
+    """No codeword but zero lies within the parity, so each pattern there has a syndrome of its own."""
+    patterns = list(product(range(code.field.order), repeat=code.n - code.k))
+    errors = np.zeros((len(patterns), code.n), np.int64)
+    errors[:, list(code.parity_positions)] = patterns
+    return [Damage("one of every syndrome", error) for error in errors]
+
+
+def heaviest(code: Code, erasures: bool, beats: Sequence[int], random: Random) -> list[list[Damage]]:
+    """As many wrong symbols as can be corrected: kinds that fill a decoder's queues, and a few of each.
+
+    `beats` has the beat of each position.
+    """
+    damager, most = _Damager(code, random), code.d - 1 if erasures else code.t
+
+    def at(where: str, positions: Sequence[int]) -> Damage:
+        error, chosen = np.zeros(code.n, np.int64), sorted(positions[:most])
+        error[chosen] = [damager.value() for _ in chosen]
+        return Damage(f"{plural(most, 'erasure' if erasures else 'error')} {where}", error, chosen * erasures)
+
+    def spread(order: Callable[[int], float]) -> Damage:
+        """No beat gets a second before each has one."""
+        taken: Counter[int] = Counter()
+        ranks = {}
+        for position in random.sample(range(code.n), code.n):
+            taken[beat := beats[position]] += 1
+            ranks[position] = taken[beat], order(beat)
+        return at("in different beats", sorted(ranks, key=ranks.__getitem__))
+
+    orders: list[Callable[[int], float]] = [neg, pos, lambda _: random.random()]
+    return [
+        [spread(order) for order in orders],
+        [at("at the end", range(code.n)[::-1]) for _ in orders],
+        [at("at the start", range(code.n)) for _ in orders],
+    ]
 
 
 class _Damager:

@@ -66,6 +66,23 @@ class FrameMaker:
             return chosen
         return [self._resized(word, index) for index, word in enumerate(chosen)]
 
+    def of_every_syndrome(self) -> list[Word]:
+        """For a decoder whose frame is one word."""
+        size = self.sizes[0]
+        damages = damage.of_every_syndrome(size.word(self.code))
+        return self._decoded([(size, [each]) for each in self.random.sample(damages, len(damages))])
+
+    def heavy(self, kinds: int) -> list[Word]:
+        """What `Job.heavy` holds, of so many `kinds`. They are the longest frames, in the strongest mode."""
+        size, options, random = self.sizes[0], self.part.options, self.random
+        word, of_words = size.word(self.code), []
+        soft = SoftDamager(word, options, random) if options.soft else None
+        for first in range(self.depth):
+            beats = [place // self.job.width for place in range(first, word.n * self.depth, self.depth)]
+            damages = chain.from_iterable(damage.heaviest(word, options.erasures, beats, random)[:kinds])
+            of_words.append([soft.softened(each) if soft else each for each in damages])
+        return self._decoded([(size, list(frame)) for frame in zip(*of_words, strict=True)])
+
     def _mixed(self, frames: list[_Drawn]) -> list[_Drawn]:
         return self.random.sample(frames, len(frames)) if len(self.sizes) > 1 else frames
 

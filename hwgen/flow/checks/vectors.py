@@ -59,13 +59,17 @@ def make_job(core: Core, part: Part, words: int | None = None, seed: int = 1, si
         runs=counts.runs,
         stalled=counts.stalled,
         resets=counts.resets,
+        phases=counts.phases,
         words=[],
         misframed=[],
+        heavy=[],
     )
     maker = FrameMaker(code, part, job, sizes, random)
     prepared, timed = maker.possible(counts.words, max(counts.lone, 2))
     misframed = maker.misframed(counts.misframed, prepared)
-    return replace(job, words=prepared, misframed=misframed, lone=timed - 1 + counts.lone)
+    prepared += maker.of_every_syndrome() if counts.syndromes else []
+    heavy = maker.heavy(counts.fills) if part.role == "decoder" else []
+    return replace(job, words=prepared, misframed=misframed, heavy=heavy, lone=timed - 1 + counts.lone)
 
 
 def _lanes(bus: Bus) -> Lanes:
@@ -86,7 +90,7 @@ def dump(job: Job | PlainJob) -> str:
     """The job as JSON, with a line to each word."""
     lines = []
     for key, value in vars(job).items():
-        if key in ("shapes", "words", "misframed"):
+        if key in ("shapes", "words", "misframed", "heavy"):
             rows = ",\n".join(f"    {json.dumps(vars(word))}" for word in value)
             lines.append(f'  "{key}": [\n{rows}\n  ]')
         else:

@@ -109,7 +109,8 @@ def _tried(job: Job | PlainJob) -> dict[str, Any]:
     kinds = Counter(kind.replace(", at the ends", "") for kind in of_words)
     if isinstance(job, PlainJob):
         return {"interface": "plain", "kinds": dict(kinds), "every_position": job.hits_every_position}
-    tried: dict[str, Any] = {"kinds": dict(kinds), "resets": job.resets, "misframed": len(job.misframed)}
+    resets = job.resets + job.phases
+    tried: dict[str, Any] = {"kinds": dict(kinds), "resets": resets, "misframed": len(job.misframed)}
     if job.source != job.sink:
         tried["soft"] = job.source.symbol_bits
     if job.interleave > 1:

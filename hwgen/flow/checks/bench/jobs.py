@@ -38,7 +38,7 @@ def _bench(record: dict[str, Any], connect: Connect) -> Scenarios | PlainScenari
     if "stages" in record:
         record["words"] = [Vector(**word) for word in record["words"]]
         return PlainScenarios(connect(plain := PlainJob(**record)), plain)
-    record |= {key: [Word(**word) for word in record[key]] for key in ("words", "misframed")}
+    record |= {key: [Word(**word) for word in record[key]] for key in ("words", "misframed", "heavy")}
     record |= {key: Lanes(**record[key]) for key in ("source", "sink")}
     record["shapes"] = [Shape(**shape) for shape in record["shapes"]]
     return Scenarios(connect(job := Job(**record)), job)

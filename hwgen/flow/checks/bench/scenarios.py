@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from itertools import cycle, islice, pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import cycle, groupby, islice, pairwise
 from math import ceil
 from typing import Any
 
@@ -14,13 +14,14 @@ from .words import Job, Word
 
 
 class Scenarios:
-    """Each scenario starts and ends with the core empty, and none but `resets` resets it."""
+    """Each scenario starts and ends with the core empty, and only those named for it reset it."""
 
     def __init__(self, wires: Wires, job: Job) -> None:
         self.job, self.pins = job, Pins(wires, job)
         self.board = Scoreboard(self.pins, job, lambda: show_progress(self.name, len(self.board.words)))
         self.random, self.words = self.board.random, cycle(job.words)
         self._by_length = sorted(job.words, key=lambda word: job.shapes[word.shape or 0].symbols)
+        self._longest = cycle(word for word in job.words if word.shape == 0)
         self.name = "the first reset"
         self.measured: dict[str, Any] = {}
 
@@ -35,6 +36,7 @@ class Scenarios:
             self.full_pipeline,
             *(framing if self.job.is_variable else [self.wrong_tlast]),
             self.resets,
+            *([self.resets_at_every_phase, self.resets_before_frame_error] if self.job.phases else []),
             self.silence,
         ):
             self.name = scenario.__name__.replace("_", " ")
@@ -109,8 +111,14 @@ class Scenarios:
             )
 
     async def full_pipeline(self) -> None:
-        await self._fill()
-        await self.board.drain(always, self._bursts(8, 1))
+        """A core that runs free must find room for all that is under way, and for all of its errors."""
+        heavy = [cycle(list(words)) for _, words in groupby(self.job.heavy, lambda word: word.kind)]
+        for words in heavy or [self._longest]:
+            await self._fill_to_the_brim(words)
+            await self.board.drain(always, self._bursts(8, 1))
+        if self.job.lone > 1:  # a long word has no time for both
+            await self._fill()
+            await self.board.drain(always, self._bursts(8, 1))
 
     async def wrong_tlast(self) -> None:
         job, final = self.job, self.job.beats_in - 1
@@ -190,6 +198,39 @@ class Scenarios:
                 board.send(next(self.words))
             await board.drain()
 
+    async def resets_at_every_phase(self) -> None:
+        """A strobe that has no reset shows only if it is high in just that clock.
+
+        At full speed every stage has a word, so the clocks of one word reach every strobe, and those of more
+        reach units that take turns. The words that fill the core for one reset are the check of the last.
+        """
+        job, board = self.job, self.board
+        await board.reset()
+        for phase in range(job.phases):
+            while not self.pins.outputs.s_axis_tready:  # phases count from the first beat
+                await self._stream(self._longest, 1)
+            await self._stream(self._longest, board.span + phase)
+            await board.reset()
+            if phase // job.cycles_per_word % 2:  # a new word may hide what was left, as well as show it
+                await self._idle(job.latency)
+        board.send(next(self.words))
+
+    async def resets_before_frame_error(self) -> None:
+        """Time one, and then cut it off in each of its last clocks on the way."""
+        job, board, clocks = self.job, self.board, 0
+        word, wrong = job.misframed[0], [0] if job.framing == "count" else []
+        await board.reset()
+        board.send(word, wrong)
+        while not self.pins.outputs.frame_error:
+            await board.step()
+            clocks += 1
+        await board.reset()
+        for moment in range(clocks)[-3:]:
+            board.send(word, wrong)
+            await self._idle(moment)
+            await board.reset()
+        board.send(next(self.words))
+
     async def silence(self) -> None:
         await self._idle(self.board.span + 4)
 
@@ -228,6 +269,24 @@ class Scenarios:
         for _ in range(words + 4 // self.job.beats_in):
             self.board.send(next(self.words))
         await self._idle(words * self.job.cycles_per_word + 8, never)
+
+    async def _fill_to_the_brim(self, words: Iterator[Word]) -> None:
+        """Run at full speed, and stall as a last beat goes in, until that word is through every stage."""
+        board = self.board
+        await self._stream(words, self.job.latency)
+        board.send(next(words))
+        last = board.waiting[0]
+        while last.taken < len(last.beats):
+            is_ending = self.pins.outputs.s_axis_tready and last.taken == len(last.beats) - 1
+            await board.step(always, never if is_ending else always)
+        await self._stream(words, board.span, never)
+
+    async def _stream(self, words: Iterator[Word], clocks: int, accept: Pattern = always) -> None:
+        """So many clocks with a beat always on offer."""
+        for _ in range(clocks):
+            if not self.board.waiting:
+                self.board.send(next(words))
+            await self.board.step(always, accept)
 
     def _bursts(self, on: int, off: int) -> Pattern:
         """Willing and not in turn, for about `on` and `off` clocks."""

@@ -114,10 +114,14 @@ class Job:
     runs: int
     stalled: int
     resets: int
+    phases: int
+    """The successive clocks of a full pipeline that each get a reset too."""
     words: list[Word]
     misframed: list[Word]
     """With a variable length, impossible frames. Else under tlast framing, frames with beats dropped or
     added. Otherwise, frames to send with a wrong tlast."""
+    heavy: list[Word]
+    """For a decoder, frames with all the errors that it can correct. Each kind is to fill the core alone."""
 
     @property
     def inputs(self) -> tuple[str, ...]:
