@@ -28,6 +28,7 @@ class Scenarios:
     async def run(self) -> None:
         await self.board.reset()
         framing = [self.runs_of_one_length, self.short_after_long, self.impossible_frames]
+        resets = [self.resets_at_every_phase, self.resets_before_frame_error, self.resets_after_clean_words]
         for scenario in (
             self.lone_words,
             self.back_to_back,
@@ -36,7 +37,7 @@ class Scenarios:
             self.full_pipeline,
             *(framing if self.job.is_variable else [self.wrong_tlast]),
             self.resets,
-            *([self.resets_at_every_phase, self.resets_before_frame_error] if self.job.phases else []),
+            *(resets if self.job.phases else []),
             self.silence,
         ):
             self.name = scenario.__name__.replace("_", " ")
@@ -230,6 +231,17 @@ class Scenarios:
             await self._idle(moment)
             await board.reset()
         board.send(next(self.words))
+
+    async def resets_after_clean_words(self) -> None:
+        """A RAM keeps its records through a reset, and those of clean words are otherwise rare in it."""
+        board, clean = self.board, [word for word in self.job.words if word.status == 0 and word.is_clean]
+        for idle in (0, board.span) if clean else ():
+            await board.reset()
+            await self._stream(cycle(clean), board.span)
+            await board.reset()
+            await self._idle(idle)
+            board.send(next(self.words))
+            await board.drain()
 
     async def silence(self) -> None:
         await self._idle(self.board.span + 4)
