@@ -43,7 +43,8 @@ _BDDS = (
     f"collapse; strash; {_TIDY}; &get; &gla -T 30; &gla_derive; &put; scorr; dc2; addflop; "
     "&get; &reachy -T {seconds}"
 )
-_ENGINES = [(_PDR, 30), (_BDDS, 600)]
+_LOCAL_PDR = f"{_TIDY}; &get; &gla -T 5; &gla_derive; &put; {_PDR}"  # on the gates that a short search needs
+_ENGINES = [(_PDR, 30), (_LOCAL_PDR, 30), (_BDDS, 600)]
 _OF_B = re.compile("!?b_")  # Yosys marks a latch that it has inverted
 _RUNS, _CLOCKS = 4096, 300  # an integer holds the random runs side by side
 _ONES = (1 << _RUNS) - 1
@@ -80,16 +81,19 @@ def compare(core, other, role, work):
     while (kept := miter.simulate(merged, lead)) is not None:
         assert kept != merged or not lead, "ABC's counterexample does not replay"
         merged = kept
+        (work / "claim.blif").write_text(miter.spread(merged))
+        if _decide(work, [(_LOCAL_PDR, 10)]) == "same":  # its counterexample need not be real
+            return "same"
         (work / "claim.blif").write_text(miter.claim(merged))
-        if not isinstance(lead := _decide(work), dict):
+        if not isinstance(lead := _decide(work, _ENGINES), dict):
             return lead
     return "different"
 
 
-def _decide(work):
+def _decide(work, engines):
     """The verdict on claim.blif, or else a counterexample: each input's value in each clock."""
     environment = _tools.find("abc").environment
-    for engine, seconds in _ENGINES:
+    for engine, seconds in engines:
         script = f"read claim.blif; strash; {engine.format(seconds=seconds)}; write_cex -n claim.cex"
         try:
             done = _tools.run(
@@ -174,6 +178,51 @@ class _Miter:
             if b not in merged:
                 lines += [f".latch parts{b} apart{b} 0", xor(f"w{a}", f"apart{b}", f"w{b}")]
         return "\n".join([*lines, ".end\n"])
+
+    def spread(self, merged):
+        """As `claim`, but of data that is not `merged` it knows only whether it may differ.
+
+        The mutant's gates run on the original's values, and a doubt passes each gate that a sure 0 does not
+        close. So garbage that is never used is proved harmless with no thought for the arithmetic on it.
+        """
+        of_data = self._reached_by_data()
+        twins = {b: a for b, a in self.twins.items() if b in merged or b in of_data}  # control stays exact
+
+        def net(literal):
+            return f"{'wn'[literal & 1]}{twins.get(literal & ~1, literal & ~1)}"
+
+        def doubt(literal):
+            return f"d{literal & ~1}"
+
+        lines = [".model claim", " ".join([".inputs", *map(net, self.inputs)])]
+        lines += [" ".join([".outputs differ", *(f"parts{b}" for b in merged)]), ".names w0"]
+        lines += [f".names {net(self.differ)} {doubt(self.differ)} differ\n1- 1\n-1 1"]
+        for literal, left, right in self.gates:
+            both = f"{net(left)} {net(right)}"
+            lines.append(f".names {both} w{literal}\n11 1")
+            lines.append(f".names {both} {doubt(left)} {doubt(right)} d{literal}\n--11 1\n1--1 1\n-11- 1")
+        own = [latch for latch in self.following if latch not in twins]
+        signals = [0, *self.inputs, *own, *(gate[0] for gate in self.gates)]
+        lines += [f".names w{literal} n{literal}\n0 1" for literal in signals]
+        lines += [f".names d{literal}" for literal in (0, *self.inputs, *merged)]
+        for latch in own:
+            following = self.following[latch]
+            lines += [f".latch {net(following)} w{latch} 0", f".latch {doubt(following)} d{latch} 0"]
+        for b, a in twins.items():
+            of_a, of_b = self.following[a], self.following[b]
+            taken = f"{net(of_a)} {net(of_b)} {doubt(of_a)} {doubt(of_b)}"
+            lines.append(f".names {taken} parts{b}\n01-- 1\n10-- 1\n--1- 1\n---1 1")
+            lines += [f".latch parts{b} d{b} 0"] * (b not in merged)
+        return "\n".join([*lines, ".end\n"])
+
+    def _reached_by_data(self):
+        reached, known = {literal for literal, name in self.inputs.items() if name == "s_axis_tdata"}, 0
+        while known < (known := len(reached)):
+            for literal, left, right in self.gates:
+                if left & ~1 in reached or right & ~1 in reached:
+                    reached.add(literal)
+            reached |= {latch for latch, literal in self.following.items() if literal & ~1 in reached}
+        return reached
 
 
 def _drawn(rarity, random):

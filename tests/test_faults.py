@@ -30,6 +30,10 @@ FRAME_ENCODERS = {
     "rs --n 7 --k 3 --modes 2,4 --interleave 2 --width 2": "framer spacer divide append multiply",
     "bch --n 15 --t 2 --variable-length --width 2 --encoder-output parity": "core append message",
 }
+# With the modules that other decoders lack.
+SHARED_FORNEY = {
+    "rs --n 15 --k 11 --width 3 --forney shared": "roots forney evaluator evaluator_cell correction packer"
+}
 FRAME_CORES = [*product(FRAME_DECODERS, ["decoder"]), *product(FRAME_ENCODERS, ["encoder"])]
 FAULTS_A_CORE = 25
 
@@ -41,6 +45,8 @@ def generated(tmp_path_factory):
     def core(command):
         if command not in made:
             made[command] = cores.generate(command, tmp_path_factory.mktemp("faults"))
+            for part in made[command].parts:  # or else every fault would seem to be caught
+                assert not verify_part(made[command], part).get("failure")
         return made[command]
 
     return core
@@ -48,10 +54,10 @@ def generated(tmp_path_factory):
 
 @pytest.mark.full
 @pytest.mark.parametrize("seed", range(FAULTS_A_CORE))
-@pytest.mark.parametrize(("command", "role"), [*CORES, *FRAME_CORES])
+@pytest.mark.parametrize(("command", "role"), [*CORES, *FRAME_CORES, *product(SHARED_FORNEY, ["decoder"])])
 def test_a_seeded_fault_is_caught_or_changes_nothing(generated, command, role, seed, tmp_path):
     core = generated(command)
-    modules = tuple((FRAME_DECODERS | FRAME_ENCODERS).get(command, "").split(" "))
+    modules = tuple((FRAME_DECODERS | FRAME_ENCODERS | SHARED_FORNEY).get(command, "").split(" "))
     broken, fault = mutated(core, role, Random(f"{command} {seed}"), modules)
     failure = verify_part(broken, broken.part(role)).get("failure")
     if failure:
