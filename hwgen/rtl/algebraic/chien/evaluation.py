@@ -37,14 +37,15 @@ class Evaluation(Design):
     """`i` is the coefficients from `start` on, and `o` each polynomial's value in each lane, a beat a clock.
 
     Each word's coefficients come with the beat that has its first symbol. `nonzero` marks those that are not
-    zero, a clock later. Interleaved words keep each term in a ring, which has the words of the beat on top.
+    zero, `loading` clocks later and for all the word's beats. Interleaved words keep each term in a ring,
+    which has the words of the beat on top.
     """
 
     meanings: Mapping[str, str] = {
         "nonzero": "a bit for each coefficient that is not zero",
     }
 
-    rotates = False
+    loading, rotates = 1, False
 
     def __init__(self, field: Field, frame: Frame, terms: Terms) -> None:
         self._field, self._frame, self._terms = field, frame, terms
@@ -103,7 +104,8 @@ class Chien(Evaluation):
         )
         self._steps = technology.cheapest(each for each in steps if may_rotate or not each.rotates)
         price, self._sums = self._cheapest_sums(gamma, technology)
-        self.rotates, self._waits = self._steps.rotates, not technology.is_lean
+        self.loading, self.rotates = self._steps.latency, self._steps.rotates
+        self._waits = not technology.is_lean
         self.latency = self._steps.latency + self._sums[frame.rows].latency + self._waits
         self.cost += self._steps.cost + price + cost.registers(field.m * len(self._values) * self._waits)
         self.purpose = (
@@ -135,12 +137,12 @@ class Chien(Evaluation):
         values: dict[str, Value] = {}
         for at in range(self.loaded):
             lanes = range(at, frame.width, frame.words)
-            own = {name: term.values[at] for name, term in terms.items()}
+            own = {name: term[at] for name, term in terms.items()}
             names = [self.value(each, lane) for lane in lanes for each in self._terms.sums]
             sums = self._sums[len(lanes)].build(m, own, names, "sums" + f"{at}" * (self.loaded > 1))
             for name, total in zip(names, sums, strict=True):
                 values[name] = register(m, total, name) if self._waits else total
-        drive(m, io, o=values, nonzero=self._nonzero({name: term.loaded for name, term in terms.items()}))
+        drive(m, io, o=values, nonzero=self._nonzero(terms))
 
 
 class TabulatedChien(Evaluation):

@@ -188,7 +188,7 @@ class Search(Design):
         return wire(m, degree, f"highest{suffix}")
 
     def _degree(self, m: Module, io: Any, highest: Value, miss: Value) -> Value:
-        degree = delay(m, highest, self.latency - 2, "highest")
+        degree = delay(m, highest, self.latency - self._chien.loading - 1, "highest")
         if not self._terms.stepwise:
             return degree
         missed = signal(1, "missed", "a position of this word has failed the test")

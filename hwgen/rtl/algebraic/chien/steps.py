@@ -5,7 +5,6 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 import numpy as np
 from amaranth import Module, Mux, Signal, Value
@@ -31,14 +30,6 @@ def ring(
     return registers[-loaded:], [(registers[place.word], place.row) for place in places[-loaded:]]
 
 
-class Term(NamedTuple):
-    """For each word of a beat."""
-
-    values: Sequence[Value]
-    loaded: Sequence[Value]
-    """A multiple of the coefficient, a clock after it came."""
-
-
 class Steps(ABC):
     """A term with exponent e is the coefficient times gamma^(e · `first`) in the first beat."""
 
@@ -60,7 +51,8 @@ class Steps(ABC):
         return f"{name} * x^{self._exponents[name]}"
 
     @abstractmethod
-    def build(self, m: Module, name: str, loading: Sequence[Value], coefficients: Value) -> Term: ...
+    def build(self, m: Module, name: str, loading: Sequence[Value], coefficients: Value) -> list[Signal]:
+        """The term, for each word of a beat."""
 
 
 class MultiplexedSteps(Steps):
@@ -79,7 +71,7 @@ class MultiplexedSteps(Steps):
                 both = np.hstack([load, self._scaling(name, rows)])
                 self.cost += (cost.xors(both, 1) if frame.beats > 1 else cost.xors(load)) * count
 
-    def build(self, m: Module, name: str, loading: Sequence[Value], coefficients: Value) -> Term:
+    def build(self, m: Module, name: str, loading: Sequence[Value], coefficients: Value) -> list[Signal]:
         terms, sources = ring(m, self._frame, self._field.m, f"{name}_term", self._comment(name))
         load = self._scaling(name, self._first)
         for at, (term, (source, rows)) in enumerate(zip(terms, sources, strict=True)):
@@ -93,7 +85,7 @@ class MultiplexedSteps(Steps):
             else:
                 first = apply(m, load, [given], f"{own}_first")
                 m.d.sync += term.eq(Mux(loading[at], first, apply(m, step, [source], f"{own}_next")))
-        return Term(terms, terms)
+        return terms
 
 
 class AddedSteps(Steps):
@@ -123,7 +115,7 @@ class AddedSteps(Steps):
         )
         self.cost += (cost.control(2) + cost.registers(3 * field.m)) * (frame.width * self.rotates)
 
-    def build(self, m: Module, name: str, loading: Sequence[Value], coefficients: Value) -> Term:
+    def build(self, m: Module, name: str, loading: Sequence[Value], coefficients: Value) -> list[Signal]:
         first = apply(m, self._scaling(name, self._first), [coefficients], f"{name}_first")
         shown = register(m, gate(loading[0], first), f"{name}_shown")
         state = signal(
@@ -133,8 +125,8 @@ class AddedSteps(Steps):
         )
         if not self._exponents[name]:  # it never changes
             update(m, state, shown, when=register(m, loading[0], f"{name}_loading"))
-            return Term([state], [shown])
+            return [state]
         step = np.hstack([self._scaling(name, self._frame.width), self._scaling(name, 0)])
         following = apply(m, step, [state, shown], f"{name}_next")
         update(m, state, following, clear=loading[0])
-        return Term([register(m, following, f"{name}_term", self._comment(name))], [shown])
+        return [register(m, following, f"{name}_term", self._comment(name))]
