@@ -226,7 +226,7 @@ class AlgebraicDecoder(Datapath):
 def cheapest_algebraic(recipe: Recipe, options: Options, cycles: int) -> AlgebraicDecoder:
     """A slightly quicker key equation may pay for itself, by halving the buffer."""
     designs = [first := AlgebraicDecoder(recipe, options, cycles)]
-    if recipe.equation and 0 < first.excess < first.interval // _MOST_HURRY:
+    if recipe.equation and 0 < first.excess < min(first.interval // _MOST_HURRY, first.solving.clocks):
         with suppress(LimitError):
             designs.append(
                 AlgebraicDecoder(recipe, options, cycles, cycles - first.solving.clocks + first.excess)
