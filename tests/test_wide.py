@@ -53,9 +53,15 @@ def test_a_small_core_is_frozen_whole():
 
 
 def test_both_are_among_the_choices_and_a_slight_gain_is_not_worth_the_latency():
-    narrow, wide = (choices(load("g709-rs-255-239"), Options(width=width)) for width in (4, 8))
+    narrow, wide = (choices(load("rs", n=255, k=223), Options(width=width)) for width in (4, 16))
     assert [each.options.forney for each in narrow] == ["lanes", "shared"]
     assert [each.options.forney for each in wide] == ["shared", "lanes"]
+
+
+def test_a_locator_of_zero_does_not_spoil_the_next_word(tmp_path):
+    """The bench sends so small a code a word of every syndrome, and some leave the array empty."""
+    core = cores.generate("rs --n 7 --k 3 --width 2 --forney shared --only decoder", tmp_path)
+    cores.check(core, "decoder", words=400)
 
 
 def test_a_budget_too_short_for_one_unit_is_refused_as_such():

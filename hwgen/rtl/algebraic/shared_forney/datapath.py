@@ -77,7 +77,8 @@ class _Streaming:
             locator,
             step=recipe.step,
             origin=origin,
-            verdict={},
+            verdict={"uncorrectable": 1},
+            silences=True,  # a failed word's locator may be zero, and its roots would overflow the slots
             technology=technology_of(options),
         )
 
@@ -139,7 +140,7 @@ class SharedForneyDecoder(Datapath):
 
         section(m, "The roots.")
         start, found = pipeline.start("search"), pipeline.end("roots")
-        search = pipeline.place(m, "search", start=timer.at(start), i=solved)
+        search = pipeline.place(m, "search", start=timer.at(start), i=solved, i_verdict=solved)
         timer.know(pipeline.end("beats"), search.o.last)
         roots = pipeline.place(m, "roots", valid=search.o.valid, last=search.o.last, root=search.root)
 
