@@ -76,9 +76,10 @@ def test_every_case_in_the_verilog_is_listed(of_kind, kind):
 def test_the_command_fails_on_an_inverse_that_no_word_met(tmp_path, capsys):
     core = cores.generate("rs --n 6 --k 4 --q 256 --erasures --only decoder", tmp_path)
     source = core.folder / core.parts[0].files[0]
-    source.write_text(re.sub(r"(8'h53: word <= 8'h)..", r"\g<1>00", source.read_text()))
+    source.write_text(re.sub(r"(8'h53: word <= 32'h.{6})..", r"\g<1>00", source.read_text()))
     assert main(["verify", str(core.folder), "--words", "1"]) == 1
-    assert f"entry 0x53 is 0x00, not {core.code.field.inv(0x53):#x}" in capsys.readouterr().out
+    inverse = core.code.field.inv(0x53)  # the entry's low byte, under its multiples
+    assert re.search(rf"entry 0x53 is 0x(.{{6}})00, not 0x(?:\1){inverse:02x}", capsys.readouterr().out)
 
 
 def test_a_table_may_be_written_in_any_way(of_kind):
