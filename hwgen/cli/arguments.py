@@ -87,6 +87,14 @@ def add_hardware_arguments(
     return group
 
 
+def add_liberty(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--liberty",
+        metavar="FILE",
+        help="the cells for --target asic, as .lib or .lib.gz (default: generic gates)",
+    )
+
+
 def options_from(args: argparse.Namespace) -> Options:
     return Options(**given_options(args))
 

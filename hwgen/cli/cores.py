@@ -12,6 +12,7 @@ from hwgen._errors import InputError
 from hwgen.cli.arguments import (
     add_code_arguments,
     add_hardware_arguments,
+    add_liberty,
     at_least,
     code_from,
     options_from,
@@ -61,14 +62,6 @@ def _add_folder(parser: argparse.ArgumentParser) -> None:
 
 def _add_target(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--target", choices=TARGETS, default="ecp5", help="the technology (default ecp5)")
-
-
-def add_liberty(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--liberty",
-        metavar="FILE",
-        help="the cells for --target asic, as .lib or .lib.gz (default: generic gates)",
-    )
 
 
 def _add_checks(parser: argparse.ArgumentParser) -> None:

@@ -15,11 +15,11 @@ from hwgen.cli.arguments import (
     SOFT,
     add_code_arguments,
     add_hardware_arguments,
+    add_liberty,
     at_least,
     code_from,
     given_options,
 )
-from hwgen.cli.cores import add_liberty
 from hwgen.interface.options import OPTIONS
 
 if TYPE_CHECKING:

@@ -205,7 +205,7 @@ def _stream_decoders(code: Code, options: Options) -> list[StreamShell]:
 
 def _reasonable_luts(code: Code, options: Options, smallest: StreamShell) -> float:
     """Permuted covers, trials and a shared Forney unit are small by being slow, and make a poor yardstick."""
-    if smallest.options.arch == "trap" or has_trials(code, options) or smallest.datapath.takes_stalls:
+    if smallest.options.arch == "trap" or has_trials(code, options) or smallest.options.forney == "shared":
         others = _within(code, replace(options, forney="lanes"), [], worth=0, trials=False)
         smallest = next(iter(others(_SLOWEST)), smallest)
     return min(max(REASONABLE_LUTS, REASONABLE_FACTOR * smallest.datapath.cost.luts), MAX_LUTS)
@@ -215,9 +215,8 @@ def _rank(design: StreamShell) -> tuple[bool, float]:
     """A list of errors should need no buffer, so one that does comes last, whatever it costs."""
     path = design.datapath
     holds_the_frame = isinstance(path, ErrorList) and isinstance(path.finder, WordByWord | TrialDecoder)
-    return holds_the_frame, technology_of(design.options).weigh(design.cost) * (
-        _LATE if path.takes_stalls else 1
-    )
+    handicap = _LATE if design.options.forney == "shared" else 1
+    return holds_the_frame, handicap * technology_of(design.options).weigh(design.cost)
 
 
 def _behind_the_shell(code: Code) -> Code:

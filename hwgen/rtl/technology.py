@@ -41,6 +41,10 @@ class Technology:
     """The share of a design's worth that each LUT of depth past `free_depth` loses, through its clock."""
 
     @property
+    def has_lut_ram(self) -> bool:
+        return not self.lut_ram_bit
+
+    @property
     def has_spare_flip_flops(self) -> bool:
         return self.flip_flop <= FPGA.flip_flop
 

@@ -91,9 +91,6 @@ class AlgebraicDecoder(Datapath):
     In a `hurry`, the solvers take so many clocks fewer than the budget.
     """
 
-    excess = 0
-    """The beats by which its buffer outgrows a block RAM of half the size."""
-
     def __init__(self, recipe: Recipe, options: Options, cycles: int, hurry: int = 0) -> None:
         code, self._blocks = recipe.code, _streaming(recipe, options)
         self.recipe, self.summary, self.context = recipe, recipe.summary, self._blocks.context
@@ -120,18 +117,23 @@ class AlgebraicDecoder(Datapath):
         self.purpose = f"The decoder without its bus: {self.summary}."
         self.purpose += f" The {self.noun} waits in a buffer meanwhile." * (not self._errors_only)
 
+    @property
+    def excess(self) -> int:
+        """The beats by which its buffer outgrows a block RAM of half the size."""
+        buffer = self.pipeline.designs.get("buffer")
+        if self.taken.variable or not isinstance(buffer, Queue | Fifo):
+            return 0
+        return buffer.entries - capacity(ram_depth(buffer.entries) // 2)
+
     def _buffer(self) -> Design:
         """One in block RAM is read by the search's own strobe, which spares it two counters."""
         frame, found = self.taken, self.pipeline.end("search")
         if frame.variable:
             return Queue(frame.beats + found, frame.beat_bits)
         buffer = cheapest_buffer(frame, found, self.interval, self._technology)
-        if not isinstance(buffer, Fifo):
-            return buffer
-        entries = buffer.beats_held - 1  # the last leaves as the next comes
-        self.excess = entries - capacity(ram_depth(entries) // 2)
-        is_in_time = self._blocks.search.latency > Queue.latency
-        return Queue(entries, frame.beat_bits, block=True) if is_in_time else buffer
+        if isinstance(buffer, Fifo) and self._blocks.search.latency > Queue.latency:
+            return Queue(buffer.entries, frame.beat_bits, block=True)
+        return buffer
 
     def _plan_correction(self, *, keep: bool) -> None:
         frame, pipeline, blocks, code = self.taken, self.pipeline, self._blocks, self.recipe.code
@@ -226,9 +228,8 @@ class AlgebraicDecoder(Datapath):
 def cheapest_algebraic(recipe: Recipe, options: Options, cycles: int) -> AlgebraicDecoder:
     """A slightly quicker key equation may pay for itself, by halving the buffer."""
     designs = [first := AlgebraicDecoder(recipe, options, cycles)]
-    if recipe.equation and 0 < first.excess < min(first.interval // _MOST_HURRY, first.solving.clocks):
+    if recipe.equation and 0 < first.excess < first.interval // _MOST_HURRY:
+        hurry = cycles - first.solving.clocks + first.excess
         with suppress(LimitError):
-            designs.append(
-                AlgebraicDecoder(recipe, options, cycles, cycles - first.solving.clocks + first.excess)
-            )
+            designs.append(AlgebraicDecoder(recipe, options, cycles, hurry))
     return technology_of(options).cheapest(designs)

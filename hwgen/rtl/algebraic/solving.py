@@ -9,6 +9,7 @@ from typing import Any, cast
 
 from amaranth import Module, Value
 
+from hwgen._errors import LimitError
 from hwgen._integers import ceil_div
 from hwgen.rtl.algebraic.ifbma.key_equation import KeyEquation
 from hwgen.rtl.algebraic.intake import Intake
@@ -47,6 +48,8 @@ class Solving:
         at_once: Collection[str] = (),
         hurry: int = 0,
     ) -> None:
+        if hurry >= cycles:
+            raise LimitError("the key equation needs a clock at least")
         self._pipeline, self._intake, frame = pipeline, intake, intake.frame
         recipe = replace(intake.recipe, equation=equation)
         # Short frames may come twice as fast as the budget, which only takes registers.

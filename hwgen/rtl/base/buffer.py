@@ -115,11 +115,8 @@ class GaplessLine(Buffer):
     def __init__(self, frame: Frame, latency: int, interval: int, technology: Technology) -> None:
         super().__init__(frame, latency, interval, "It closes the gaps, and then has a delay line.")
         self._closer = _gap_closer(frame, technology) if frame.beats > 1 else None
-        self._line = delay_line(
-            frame.beat_bits,
-            latency - (frame.beats > 1),
-            LUT_RAM_BITS if technology.lut_ram_bit else FLIP_FLOP_BITS,
-        )
+        in_flip_flops = FLIP_FLOP_BITS if technology.has_lut_ram else LUT_RAM_BITS
+        self._line = delay_line(frame.beat_bits, latency - (frame.beats > 1), in_flip_flops)
         self.cost = self._line.cost + (self._closer.cost if self._closer else FREE)
 
     def build(self, m: Module, io: Any) -> None:
@@ -135,6 +132,7 @@ class Fifo(Buffer):
     def __init__(self, frame: Frame, latency: int, interval: int) -> None:
         super().__init__(frame, latency, interval, "It is a FIFO in block RAM.")
         self.beats_held = min(frame.beats + latency, frame.beats * (latency // interval + 2))
+        self.entries = self.beats_held - 1  # the last leaves as the next comes
         self._address_bits = self.beats_held.bit_length()
         self.cost = cost.control(5) + cost.counter(frame.beats) + cost.counter(latency)
         self.cost += cost.block_ram(2**self._address_bits, frame.beat_bits)
@@ -169,14 +167,15 @@ class WholeWords(Buffer):
 
 
 def _gap_closer(frame: Frame, technology: Technology) -> Buffer:
-    designs: list[Buffer] = [PingPong(frame), Circular(frame)]
     if frame.beats <= _FEW_BEATS:
-        return designs[0]
-    if technology.lut_ram_bit:
-        return technology.cheapest([designs[0], Tapped(frame)])
+        return PingPong(frame)
+    if not technology.has_lut_ram:
+        return technology.cheapest([PingPong(frame), Tapped(frame)])
     if 2 * frame.beat_bits * frame.beats <= FLIP_FLOP_BITS:
-        return designs[0]
-    return designs[1] if frame.beats < LUT_RAM_DEPTH else technology.cheapest(designs)
+        return PingPong(frame)
+    if frame.beats < LUT_RAM_DEPTH:
+        return Circular(frame)
+    return technology.cheapest([PingPong(frame), Circular(frame)])
 
 
 def cheapest_buffer(frame: Frame, latency: int, interval: int, technology: Technology) -> Buffer:

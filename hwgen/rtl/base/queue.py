@@ -37,6 +37,13 @@ def through_ram(
     return ram.read_data, holds_any
 
 
+def _ram_cost(depth: int, bits: int, *, block: bool) -> Cost:
+    """That of `through_ram`."""
+    pages = cost.selection(ceil_div(depth, LUT_RAM_DEPTH) - 1, bits)
+    ram = cost.block_ram(depth, bits) if block else cost.lut_ram(depth, bits).then(pages)
+    return ram + cost.counter(depth) * 2
+
+
 class Queue(Design):
     """Holds up to `entries` values. Latency: 2 clocks from `read`. Throughput: one in and one out a clock."""
 
@@ -44,10 +51,9 @@ class Queue(Design):
     latency_from = "from read"
 
     def __init__(self, entries: int, bits: int, *, block: bool = False) -> None:
-        self._depth, self._bits = ram_depth(entries), bits
+        self.entries, self._depth, self._bits = entries, ram_depth(entries), bits
         self._block = block or self._depth * bits > LUT_RAM_BITS
-        self.cost = cost.block_ram(self._depth, bits) if self._block else _in_luts(self._depth, bits)
-        self.cost += cost.counter(self._depth) * 2 + cost.registers(bits * self.latency)
+        self.cost = _ram_cost(self._depth, bits, block=self._block) + cost.registers(bits * self.latency)
         self.purpose = f"A FIFO in {'block' if self._block else 'LUT'} RAM."
 
     def ports(self) -> Ports:
@@ -72,7 +78,7 @@ class Records(Design):
     def __init__(self, entries: int, fields: Mapping[str, int]) -> None:
         self._fields, self.bits = fields, sum(fields.values())
         self._depth = ram_depth(entries)
-        self.cost = _in_luts(self._depth, self.bits) + cost.counter(self._depth) * 2
+        self.cost = _ram_cost(self._depth, self.bits, block=False)
 
     def ports(self) -> Ports:
         ports = {"write": In(1), "i": In(bundle(self._fields)), "read": In(1)}
@@ -96,8 +102,9 @@ class ElasticQueue(Design):
     def __init__(self, entries: int, fields: Mapping[str, int], *, block: bool = False) -> None:
         self._fields, self._block, self.bits = fields, block, sum(fields.values())
         self._depth, self.latency = ram_depth(entries, _FEWEST_WORDS), 2 + block
-        self.cost = cost.block_ram(self._depth, self.bits) if block else _in_luts(self._depth, self.bits)
-        self.cost += cost.counter(self._depth) * 2 + cost.control(3) + cost.registers(self.bits)
+        self.cost = (
+            _ram_cost(self._depth, self.bits, block=block) + cost.control(3) + cost.registers(self.bits)
+        )
         self.purpose = f"A FIFO in {'block' if block else 'LUT'} RAM. Its oldest record waits at o."
 
     def ports(self) -> Ports:
@@ -138,7 +145,3 @@ def ram_depth(entries: int, least: int = LUT_RAM_DEPTH) -> int:
 def capacity(depth: int) -> int:
     """The most entries for which `ram_depth` gives this."""
     return depth - 2
-
-
-def _in_luts(depth: int, bits: int) -> Cost:
-    return cost.lut_ram(depth, bits).then(cost.selection(ceil_div(depth, LUT_RAM_DEPTH) - 1, bits))
