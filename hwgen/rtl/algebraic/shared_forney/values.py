@@ -94,6 +94,9 @@ class ErrorValues(Design):
     def build(self, m: Module, io: Any) -> None:
         pipeline, timer = self._pipeline, Timer(m, io.start, self.slots.interval, "start")
         valids, lasts = (taps(m, getattr(io.i, name), self.latency, name) for name in ("valid", "last"))
+        to_last = self.slots.clocks - self.slots.pace
+        for clock, strobe in enumerate(lasts, to_last):
+            timer.know(clock, strobe)
         value, ready = self._value(m, io, timer, valids, lasts), pipeline.end("formula")
 
         section(m, "Its position has waited meanwhile.")
@@ -112,7 +115,7 @@ class ErrorValues(Design):
             name: pipeline.place(m, name, flags=flag, continues=continues).count if name in pipeline else LOW
             for name, flag in flags.items()
         }
-        judged = pipeline.start("verdict") + self.slots.clocks - self.slots.pace
+        judged = pipeline.start("verdict") + to_last
         known = {
             name: timer.hold(getattr(io.solved, name), name, 0, judged)
             for name in ("length", "uncorrectable")
