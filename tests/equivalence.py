@@ -44,7 +44,10 @@ _BDDS = (
     "&get; &reachy -T {seconds}"
 )
 _LOCAL_PDR = f"{_TIDY}; &get; &gla -T 5; &gla_derive; &put; {_PDR}"  # on the gates that a short search needs
-_ENGINES = [(_PDR, 30), (_LOCAL_PDR, 30), (_BDDS, 600)]
+# Each false counterexample adds the gates that refute it. With none to refute, ABC ends the script.
+_REFINING = "&r local.aig; &gla_derive; &put; pdr -T {seconds}; &r local.aig; &gla_refine; &w local.aig"
+_REFINED_PDR = "; ".join([f"{_TIDY}; &get; &gla -T 5; &w local.aig", *[_REFINING] * 30])
+_ENGINES = [(_PDR, 30), (_LOCAL_PDR, 30), (_REFINED_PDR, 90), (_BDDS, 600)]
 _OF_B = re.compile("!?b_")  # Yosys marks a latch that it has inverted
 _RUNS, _CLOCKS = 4096, 300  # an integer holds the random runs side by side
 _ONES = (1 << _RUNS) - 1
@@ -101,10 +104,10 @@ def _decide(work, engines):
             )
         except TimeoutError:
             continue
-        if done.status:  # ABC crashed
-            continue
         if re.search("Property proved|is proved unreachable", done.output):
             return "same"
+        if done.status:  # ABC crashed
+            continue
         if "was asserted" in done.output and engine == _PDR:  # an abstraction's failure may not be real
             found = re.findall(r"w(\d+)@(\d+)=([01])", (work / "claim.cex").read_text())
             return {(int(literal), int(clock)): int(bit) for literal, clock, bit in found}
