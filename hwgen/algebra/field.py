@@ -26,6 +26,10 @@ def prime_factors(number: int) -> list[int]:
     return [int(prime) for prime, _ in fmpz(number).factor()]
 
 
+def is_prime(order: int) -> bool:
+    return bool(fmpz(order).is_prime())
+
+
 def prime_power(order: int) -> tuple[int, int]:
     """(p, m) such that `order` is p^m."""
     if order > 1 << MAX_ORDER_BITS:

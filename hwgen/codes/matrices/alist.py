@@ -15,6 +15,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from hwgen._errors import InputError
+from hwgen.algebra.field import is_prime
 from hwgen.codes.matrices.statements import Lines
 from hwgen.codes.notation import quote
 from hwgen.codes.text import Source
@@ -63,7 +64,7 @@ def read_alist(lines: Lines, q: int, source: Source) -> list[list[int]]:
             f"{source.name}: the alist's columns and rows disagree about row {row + 1}, column {column + 1}: "
             "correct one of the two lists"
         )
-    if order and q > 4 and any(q % divisor == 0 for divisor in range(2, q)):
+    if order and q > 4 and not is_prime(q):
         source.warn("alist", "the values are read as symbols; convert them first if they are powers of alpha")
     matrix = [[0] * width for _ in range(height)]
     for (row, column), value in by_row.items():

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from hwgen._errors import InputError, LimitError
+from hwgen.algebra.field import is_prime
 from hwgen.codes import text
 from hwgen.codes.matrices import alist, masks, statements
 from hwgen.codes.matrices.statements import Lines, Statement
@@ -154,7 +155,7 @@ def _entries(row: list[Any], q: int) -> list[str]:
 
 def _value(entry: str, q: int) -> int:
     value = {"false": 0, "true": 1}.get(entry.lower(), symbol(entry, q))
-    if value == -1 and all(q % divisor for divisor in range(2, q)):
+    if value == -1 and is_prime(q):
         return q - 1  # the usual way to write a ternary matrix
     if value is None:
         if re.fullmatch("[0-9a-f]+", entry, re.I) and (q > 10 or len(entry) > 2):

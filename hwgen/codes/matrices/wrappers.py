@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from hwgen.algebra.field import is_prime
 from hwgen.codes.matrices.statements import Lines
 from hwgen.codes.notation import quote
 from hwgen.codes.text import Source
@@ -42,7 +43,7 @@ def unwrapped(lines: Lines, q: int, source: Source) -> Lines:
                 called.add(call["name"].lower())
             if called & {"gf", "mod", "rem"} and (argument := _LAST_ARGUMENT.search(line)):
                 value = int(argument[1])  # MATLAB's gf takes the degree
-                if "gf" not in called and (value != q or any(q % divisor == 0 for divisor in range(2, q))):
+                if "gf" not in called and (value != q or not is_prime(q)):
                     raise source.error(number, f"mod {value} is not arithmetic in GF({q}): {_WRITE_IT_OUT}")
                 orders += [1 << min(value, 99)] if "gf" in called and value != q else []
                 line = _LAST_ARGUMENT.sub(" ", line)

@@ -137,6 +137,11 @@ class Shape:
         hint = f"; the field is GF({self.q}) by default, so give --q 256 if each byte is a symbol"
         return hint if self.small_by_default else ""
 
+    @property
+    def field_doubt(self) -> str:
+        """The same for a warning, with the way to silence it."""
+        return f"{self.field_hint}, or --q {self.q} if not"
+
 
 class Varying:
     """The shapes of a code's frames, or of their messages, at each length in one mode."""
@@ -214,7 +219,7 @@ def cut(chunks: Iterable[bytes], longest: Shape, source: Source) -> Iterator[Arr
     if left and longest.varying:
         yield _short_last(left, longest, source, count + 1)
         if shape.small_by_default and not proven and not (count or shape.contains):
-            source.warn("field", f"its bytes are cut into {shape.symbol_bits}-bit symbols{_or_not(shape)}")
+            source.warn("field", f"its bytes are cut into {shape.symbol_bits}-bit symbols{shape.field_doubt}")
     elif left:
         noun = "frame" if shape.is_interleaved else "word"
         raise InputError(
@@ -226,12 +231,8 @@ def cut(chunks: Iterable[bytes], longest: Shape, source: Source) -> Iterator[Arr
         source.warn(
             "field",
             f"its {count * shape.size} bytes are cut into {plural(count, shape.noun)} of "
-            f"{shape.symbol_bits}-bit symbols{_or_not(shape)}",
+            f"{shape.symbol_bits}-bit symbols{shape.field_doubt}",
         )
-
-
-def _or_not(shape: Shape) -> str:
-    return f"{shape.field_hint}, or --q {shape.q} if not"
 
 
 def _short_last(data: bytes, longest: Shape, source: Source, number: int) -> Array:

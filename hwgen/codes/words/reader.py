@@ -67,7 +67,7 @@ class Reader:
                 if not shape.are_mostly_codewords(words):
                     size = shape.of_count(words.shape[1]).size
                     cutting = f"a line's {size} bytes are cut into {shape.symbol_bits}-bit symbols"
-                    self._source.warn("field", f"{cutting}{shape.field_hint}, or --q {shape.q} if not")
+                    self._source.warn("field", f"{cutting}{shape.field_doubt}")
             yield words, erased
 
     def _from_bytes(self, chunks: Iterable[bytes]) -> Batches:

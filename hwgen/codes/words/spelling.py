@@ -284,5 +284,4 @@ class Speller:
         ):
             values = [numerals.value(cell, 16, 256) or 0 for row in rows for cell in row]
             if max(values) < shape.q or (min(values) < 10 and max(values) <= int(str(shape.q - 1), 16)):
-                hint = f"{shape.field_hint}, or --q {shape.q} if not"
-                self._source.warn("field", f"the symbols are written as bytes{hint}")
+                self._source.warn("field", f"the symbols are written as bytes{shape.field_doubt}")
