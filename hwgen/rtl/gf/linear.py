@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -100,7 +100,8 @@ def apply_each(
 ) -> list[Value]:
     """The same, cut evenly into `results`, which has a comment for each name. `network` names shared XORs."""
     gates = Network(BitMatrix.of(matrix), [len(value) for value in inputs])
-    return summed(m, gates.addends(gates.terms(m, Cat(inputs), network)), results)
+    bits = chain.from_iterable(inputs)  # each bit of one long `Cat` would take a walk over all its parts
+    return summed(m, gates.addends(gates.terms(m, bits, network)), results)
 
 
 class LinearMap(Design):

@@ -25,7 +25,7 @@ class Network:
         self._read = sorted({term for row in self._rows for term in row})
         self.bits = len(self._read)
 
-    def terms(self, m: Module, inputs: Value, name: str) -> list[Value]:
+    def terms(self, m: Module, inputs: Iterable[Value], name: str) -> list[Value]:
         sources = list(inputs)
         for j, gate in enumerate(self._gates):
             sources.append(wire(m, _parity([sources[at] for at in sorted(gate)]), f"{name}_shared{j}"))
