@@ -81,7 +81,7 @@ class BufferedCorrection(Design):
         is_hit = wire(m, beats.valid & (beats.o.beat == number), "is_hit")
         m.d.comb += has_left.eq(reads & beat.last)
         drive(m, beats, ready=reads & is_hit)
-        drive(m, verdicts, ready=has_left)
+        drive(m, verdicts, ready=advance & beat.last)
         entry = Cat(io.i.data, io.i_id)
         stored, _ = through_ram(m, self._depth, io.i.valid, entry, reads, block=True, enable=advance)
 
