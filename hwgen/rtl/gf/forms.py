@@ -16,6 +16,7 @@ from hwgen.rtl.gf.matrix import BitMatrix, members
 from hwgen.rtl.gf.sharing import share_gates
 
 _MOST_BITS, _MOST_ENTRIES = 16, 1 << 19  # of a symbol, and of outputs times symbols
+_MOST_OUTPUTS = 1 << 15  # each is a mask over all the forms, so their memory grows as the square
 _LEAST_PIECE, _MANY = 3, 8  # the Four Russians' fewest bits, and fewest outputs for each sum of them
 
 Gates = tuple[list[list[int]], list[list[int]]]
@@ -32,7 +33,8 @@ class Forms:
         self._symbols: list[dict[int, int]] = []
         """For each symbol that has any: its forms, the shortest first, and each one's term, both as masks."""
         self._longest = max(sizes) if every else LUT_INPUTS
-        rows, is_small = list(matrix.rows), len(matrix) * len(sizes) <= _MOST_ENTRIES
+        rows = list(matrix.rows)
+        is_small = len(rows) <= _MOST_OUTPUTS and len(rows) * len(sizes) <= _MOST_ENTRIES
         for at, bits in zip(accumulate(sizes, initial=0), sizes, strict=False):
             if not (is_small and 1 < bits <= _MOST_BITS):
                 continue
