@@ -3,9 +3,14 @@
 from __future__ import annotations
 
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
 
 SECTIONS = ("cores", "links", "long", "memories", "silicon", "program", "quadratic", "limits")
+
+
+def _section(name: str) -> list[str]:
+    return list(import_module(f"benchmarks.{name}").main())
 
 
 def main(names: list[str]) -> int:
@@ -15,7 +20,9 @@ def main(names: list[str]) -> int:
     broken: list[str] = []
     for name in names or SECTIONS:
         print(f"\n## {name}\n", flush=True)
-        broken += import_module(f"benchmarks.{name}").main()
+        # A command's peak memory counts that of the process which starts it, so none may inherit a section's.
+        with ProcessPoolExecutor(1) as fresh:
+            broken += fresh.submit(_section, name).result()
     for figure in broken:
         print(f"outside its bound: {figure}", file=sys.stderr)
     return int(bool(broken))
