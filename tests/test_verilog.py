@@ -70,7 +70,7 @@ MORE = {
         "rs --n 20 --k 16 --q 64",
         Options(width=3, forney="shared", erasures=True),
     ),
-    "wide search": (Decoder, "rs --n 63 --k 47 --q 64", Options(width=21, forney="lanes", target="xilinx")),
+    "wide search": (Decoder, "rs --n 63 --k 59 --q 64", Options(width=21, forney="lanes", target="xilinx")),
     "retimed encoder": (Encoder, "rs --n 15 --k 9", Options(width=4)),
     "for an ASIC": (Decoder, "bch --n 15 --t 3", Options(arch="locator", target="asic")),
     "punctured": (Decoder, "bch --n 15 --t 3 --send 6..14,0..4", Options(arch="ifbma", output="message")),
