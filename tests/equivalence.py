@@ -104,10 +104,10 @@ def _decide(work, engines):
             )
         except TimeoutError:
             continue
-        if re.search("Property proved|is proved unreachable", done.output):
-            return "same"
         if done.status:  # ABC crashed
             continue
+        if re.search("Property proved|is proved unreachable", done.output):
+            return "same"
         if "was asserted" in done.output and engine == _PDR:  # an abstraction's failure may not be real
             found = re.findall(r"w(\d+)@(\d+)=([01])", (work / "claim.cex").read_text())
             return {(int(literal), int(clock)): int(bit) for literal, clock, bit in found}
