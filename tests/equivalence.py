@@ -169,8 +169,7 @@ class _Miter:
         def xor(left, right, result):
             return f".names {left} {right} {result}\n01 1\n10 1"
 
-        lines = [".model claim", " ".join([".inputs", *map(net, self.inputs)])]
-        lines += [" ".join([".outputs differ", *(f"parts{b}" for b in merged)]), ".names w0"]
+        lines = self._opening(merged)
         lines += [f".names {net(self.differ)} differ\n1 1"]
         lines += [f".names {net(left)} {net(right)} w{literal}\n11 1" for literal, left, right in self.gates]
         signals = [0, *self.inputs, *self.following, *(gate[0] for gate in self.gates)]
@@ -197,8 +196,7 @@ class _Miter:
         def doubt(literal):
             return f"d{literal & ~1}"
 
-        lines = [".model claim", " ".join([".inputs", *map(net, self.inputs)])]
-        lines += [" ".join([".outputs differ", *(f"parts{b}" for b in merged)]), ".names w0"]
+        lines = self._opening(merged)
         lines += [f".names {net(self.differ)} {doubt(self.differ)} differ\n1- 1\n-1 1"]
         for literal, left, right in self.gates:
             both = f"{net(left)} {net(right)}"
@@ -217,6 +215,12 @@ class _Miter:
             lines.append(f".names {taken} parts{b}\n01-- 1\n10-- 1\n--1- 1\n---1 1")
             lines += [f".latch parts{b} d{b} 0"] * (b not in merged)
         return "\n".join([*lines, ".end\n"])
+
+    def _opening(self, merged):
+        """A claim's ports, and its constant 0."""
+        inputs, outputs = (f"w{literal}" for literal in self.inputs), (f"parts{b}" for b in merged)
+        ports = [" ".join([".inputs", *inputs]), " ".join([".outputs differ", *outputs])]
+        return [".model claim", *ports, ".names w0"]
 
     def _reached_by_data(self):
         reached, known = {literal for literal, name in self.inputs.items() if name == "s_axis_tdata"}, 0

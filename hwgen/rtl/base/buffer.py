@@ -11,7 +11,7 @@ from hwgen._integers import ceil_div
 from hwgen._plural import plural
 from hwgen.rtl import cost
 from hwgen.rtl.base.block import Design, Ports, place
-from hwgen.rtl.base.counter import Burst, lfsr_next, lfsr_states
+from hwgen.rtl.base.counter import Burst, lfsr_next, lfsr_pointer, lfsr_states
 from hwgen.rtl.base.delay_line import FLIP_FLOP_BITS, FLIP_FLOP_DEPTH, LUT_RAM_BITS, delay_line
 from hwgen.rtl.base.logic import HIGH, register, split, update, wire
 from hwgen.rtl.base.memory import Ram
@@ -75,9 +75,8 @@ class Circular(Buffer):
         self.cost += cost.logic(pages + 4) + cost.registers(2 * self._address_bits)
 
     def build(self, m: Module, io: Any) -> None:
-        writer = signal(self._address_bits, "write_address", "an LFSR", reset=1)
+        writer = lfsr_pointer(m, self._address_bits, "write_address", io.i.valid, io.i.last)
         reader = signal(self._address_bits, "read_address", "an LFSR")
-        update(m, writer, lfsr_next(writer), when=io.i.valid, clear=io.i.last)
         update(m, reader, lfsr_next(reader), clear=io.i.last, to=Const(1, len(reader)))
         ram = Ram(2**self._address_bits, self._frame.beat_bits)
         ram = place(
@@ -131,9 +130,9 @@ class Fifo(Buffer):
 
     def __init__(self, frame: Frame, latency: int, interval: int) -> None:
         super().__init__(frame, latency, interval, "It is a FIFO in block RAM.")
-        self.beats_held = min(frame.beats + latency, frame.beats * (latency // interval + 2))
-        self.entries = self.beats_held - 1  # the last leaves as the next comes
-        self._address_bits = self.beats_held.bit_length()
+        beats_held = min(frame.beats + latency, frame.beats * (latency // interval + 2))
+        self.entries = beats_held - 1  # the last leaves as the next comes
+        self._address_bits = beats_held.bit_length()
         self.cost = cost.control(5) + cost.counter(frame.beats) + cost.counter(latency)
         self.cost += cost.block_ram(2**self._address_bits, frame.beat_bits)
         self.cost += cost.registers(frame.beat_bits + 2 * self._address_bits)
@@ -180,7 +179,7 @@ def _gap_closer(frame: Frame, technology: Technology) -> Buffer:
 
 def cheapest_buffer(frame: Frame, latency: int, interval: int, technology: Technology) -> Buffer:
     fifo = Fifo(frame, latency, interval)
-    deep = frame.beats > 1 and latency > 3 and fifo.beats_held > 2 * FLIP_FLOP_DEPTH
+    deep = frame.beats > 1 and latency > 3 and fifo.entries >= 2 * FLIP_FLOP_DEPTH
     large = frame.beat_bits * (2 * frame.beats + latency) > LUT_RAM_BITS
     designs: list[Buffer] = [fifo if deep and large else GaplessLine(frame, latency, interval, technology)]
     if interval >= 2 * frame.beats and latency >= 2:

@@ -33,6 +33,13 @@ def lfsr_next(state: Value, jump: Value = LOW) -> Value:
     return Cat(Cat(state[tap] for tap in sorted(_feedback_taps(len(state)))).xor() ^ jump, state[:-1])
 
 
+def lfsr_pointer(m: Module, bits: int, name: str, step: Value, restart: Value = LOW) -> Signal:
+    """A register that goes through `lfsr_states`, for addresses whose order does not matter."""
+    pointer = signal(bits, name, "an LFSR", reset=1)
+    update(m, pointer, lfsr_next(pointer), when=step, clear=restart)
+    return pointer
+
+
 def _short_cycle(period: int) -> list[int]:
     """A cycle of the LFSR that closes when the last state's feedback is inverted (Golomb: one exists)."""
     cycle = np.array(lfsr_states(period.bit_length()))

@@ -11,7 +11,7 @@ from amaranth.lib.wiring import In, Out
 from hwgen._integers import ceil_div
 from hwgen.rtl import cost
 from hwgen.rtl.base.block import Design, Ports, bundle, drive, named, place
-from hwgen.rtl.base.counter import VariableBurst, lfsr_next
+from hwgen.rtl.base.counter import VariableBurst, lfsr_next, lfsr_pointer
 from hwgen.rtl.base.delay_line import LUT_RAM_BITS
 from hwgen.rtl.base.logic import HIGH, delay, fields_of, register, update, wire
 from hwgen.rtl.base.memory import Ram
@@ -25,11 +25,8 @@ def through_ram(
     m: Module, depth: int, write: Value, data: Value, read: Value, *, block: bool, enable: Value = HIGH
 ) -> Any:
     """A RAM between two LFSRs, which holds less than `depth` words. Gives its oldest, and if it has any."""
-    writer, reader = (
-        signal(depth.bit_length() - 1, f"{x}_address", "an LFSR", reset=1) for x in ("write", "read")
-    )
-    update(m, writer, lfsr_next(writer), when=write)
-    update(m, reader, lfsr_next(reader), when=read)
+    writer = lfsr_pointer(m, depth.bit_length() - 1, "write_address", write)
+    reader = lfsr_pointer(m, len(writer), "read_address", read)
     ram = place(m, "ram", Ram(depth, len(data), block=block), write=write)
     drive(m, ram, write_address=writer, write_data=data, enable=enable, read_address=reader)
     holds_any = signal(1, "filled", "it holds a word", reset=0)

@@ -11,7 +11,7 @@ from amaranth.lib.wiring import In, Out
 from hwgen._plural import plural
 from hwgen.rtl import cost
 from hwgen.rtl.base.block import Design, Ports
-from hwgen.rtl.base.counter import Counter, lfsr_next, lfsr_states
+from hwgen.rtl.base.counter import Counter, lfsr_pointer, lfsr_states
 from hwgen.rtl.base.interleaving import deal_values
 from hwgen.rtl.base.logic import HIGH, LOW, is_below, register, select, taps, update, wire
 from hwgen.rtl.base.notes import section, signal
@@ -41,11 +41,7 @@ class Positions(NamedTuple):
         return lane | (lfsr_states(self.beat_bits)[beat] << self.lane_bits if self.beat_bits else 0)
 
     def count_beats(self, m: Module, step: Value, restart: Value) -> Value:
-        if not self.beat_bits:
-            return Cat()
-        beat = signal(self.beat_bits, "beat", "an LFSR", reset=1)
-        update(m, beat, lfsr_next(beat), when=step, clear=restart)
-        return beat
+        return lfsr_pointer(m, self.beat_bits, "beat", step, restart) if self.beat_bits else Cat()
 
 
 class Sorter(Design):
